@@ -1,0 +1,18 @@
+import { isThenable, type MaybePromise } from './guards.js';
+
+/** Like `await`, but a plain value goes on at once, so that synchronous work stays synchronous. */
+export function andThen<T, U>(value: MaybePromise<T>, next: (value: T) => MaybePromise<U>): MaybePromise<U> {
+  return isThenable(value) ? Promise.resolve(value).then(next) : next(value);
+}
+
+/** Like `try`/`catch` around an `await`, and synchronous if `work` is. */
+export function attempt<T>(work: () => MaybePromise<T>, recover: (error: unknown) => T): MaybePromise<T> {
+  try {
+    const result = work();
+    return isThenable(result) ? result.then(undefined, recover) : result;
+  } catch (error) {
+    return recover(error);
+  }
+}
+
+export function ignore(): void {}
