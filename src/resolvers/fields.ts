@@ -1,0 +1,24 @@
+import {
+  isIntrospectionType,
+  isObjectType,
+  type GraphQLField,
+  type GraphQLObjectType,
+  type GraphQLSchema,
+} from 'graphql';
+
+export type Field = GraphQLField<unknown, unknown, Record<string, unknown>>;
+
+/** The introspection types are left out: every schema in the process shares them. */
+export function objectTypesOf(schema: GraphQLSchema): GraphQLObjectType[] {
+  return Object.values(schema.getTypeMap())
+    .filter(isObjectType)
+    .filter((type) => !isIntrospectionType(type));
+}
+
+export function rootTypesOf(schema: GraphQLSchema): GraphQLObjectType[] {
+  return [schema.getQueryType(), schema.getMutationType(), schema.getSubscriptionType()].filter(isObjectType);
+}
+
+export function fieldsOf(type: GraphQLObjectType): Field[] {
+  return Object.values(type.getFields());
+}

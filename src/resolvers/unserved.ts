@@ -1,0 +1,31 @@
+import type { GraphQLObjectType, GraphQLSchema } from 'graphql';
+import type { Report } from '../diagnostics/report.js';
+import { hasMember } from './fallbacks.js';
+import { fieldsOf, rootTypesOf, type Field } from './fields.js';
+import type { RootValue } from './types.js';
+
+export interface UnservedField {
+  readonly type: GraphQLObjectType;
+  readonly field: Field;
+}
+
+/** Root fields that neither a resolver nor the root value serves. A root function may serve anything. */
+export function findUnserved(schema: GraphQLSchema, rootValue: RootValue | undefined): UnservedField[] {
+  if (typeof rootValue === 'function' || rootValue instanceof Promise) return [];
+  return rootTypesOf(schema).flatMap((type) =>
+    fieldsOf(type)
+      .filter((field) => !(type === schema.getSubscriptionType() ? field.subscribe : field.resolve))
+      .filter((field) => !hasMember(rootValue, field.name))
+      .map((field) => ({ type, field })),
+  );
+}
+
+export function warnOfUnserved(unserved: readonly UnservedField[], report: Report): void {
+  if (unserved.length === 0) return;
+  const names = unserved.map(({ type, field }) => `${type.name}.${field.name}`).join(', ');
+  report.warn(
+    `Neither a resolver nor the root value serves ${names}.`,
+    unserved.map(({ field }) => field.astNode),
+    'Write a resolver (for a subscription, { subscribe }), or add the field to rootValue.',
+  );
+}
