@@ -1,0 +1,62 @@
+import { IncomingMessage, ServerResponse } from 'node:http';
+import { Socket } from 'node:net';
+import { print, type DocumentNode, type FormattedExecutionResult, type GraphQLSchema } from 'graphql';
+import { HttpHandler, type Next } from '../http/handler.js';
+import { Exchange } from '../operation/exchange.js';
+import { Pipeline } from '../operation/pipeline.js';
+import { toJson } from '../operation/reply.js';
+import type { Project } from '../resolvers/project.js';
+import { isDocument } from '../sdl/parse.js';
+import type { Options } from './options.js';
+import { loadCheckedProject, printWarnings } from './start.js';
+
+export interface ExecuteRequest {
+  readonly query?: string | DocumentNode;
+  /** The id of a persisted operation, in place of `query`. */
+  readonly documentId?: string;
+  readonly variables?: Readonly<Record<string, unknown>> | null;
+  readonly operationName?: string | null;
+  /** Used as it is. Without it, the `context` option is called with a blank request. */
+  readonly context?: object;
+}
+
+/** A request handler for Express 4 and 5, and for `http.createServer`. */
+export interface Endpoint {
+  (req: IncomingMessage, res: ServerResponse, next?: Next): void;
+  readonly schema: GraphQLSchema;
+  /** Runs an operation without HTTP, and gives what a client would get. */
+  execute(request: ExecuteRequest): Promise<FormattedExecutionResult>;
+}
+
+/** Reads `./schema` and `./resolvers`, or what the options name. Rejects with a `SchemaError`. */
+export async function graphfold(options: Options = {}): Promise<Endpoint> {
+  const project = await loadCheckedProject(options);
+  printWarnings(project);
+  return createEndpoint(project, options);
+}
+
+export function createEndpoint(project: Project, options: Options): Endpoint {
+  const pipeline = new Pipeline(project.schema, options);
+  const http = new HttpHandler(pipeline, options);
+  const handle = (req: IncomingMessage, res: ServerResponse, next?: Next): void =>
+    http.handle(req, res, next);
+  return Object.assign(handle, {
+    schema: project.schema,
+    execute: (request: ExecuteRequest) => executeDirectly(pipeline, request),
+  });
+}
+
+async function executeDirectly(
+  pipeline: Pipeline,
+  request: ExecuteRequest,
+): Promise<FormattedExecutionResult> {
+  const params = isDocument(request?.query) ? { ...request, query: print(request.query) } : request;
+  const req = new IncomingMessage(new Socket());
+  const exchange = new Exchange(req, new ServerResponse(req), pipeline.limits);
+  const { body } = await pipeline.answer(params, exchange, request?.context);
+  try {
+    return JSON.parse(toJson(body)) as FormattedExecutionResult;
+  } catch (error) {
+    return pipeline.presenter.unserialisable(error).body;
+  }
+}

@@ -1,0 +1,121 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { Exchange } from '../operation/exchange.js';
+import type { Pipeline } from '../operation/pipeline.js';
+import { badRequest, refuse } from '../operation/refusal.js';
+import type { Reply } from '../operation/reply.js';
+import { isThenable, type MaybePromise } from '../values/guards.js';
+import { JSON_TYPE, parseAccept, type Accepted } from './accept.js';
+import { Cors, type CorsOption } from './cors.js';
+import { bodyFormatOf, decodeBody, decodeQueryString } from './decode-request.js';
+import { readBody } from './read-body.js';
+import { addVary, respond } from './respond.js';
+
+export interface HttpOptions {
+  /** Takes a JSON array of operations in one POST. Off by default. */
+  readonly batching?: boolean;
+  /** The other origins whose pages may call the endpoint. None by default. */
+  readonly cors?: CorsOption;
+}
+
+export type Next = (error?: unknown) => void;
+
+/** GraphQL over HTTP: reads a request, hands it to the pipeline and writes the reply. */
+export class HttpHandler {
+  readonly #pipeline: Pipeline;
+  readonly #options: HttpOptions;
+  readonly #cors: Cors | undefined;
+  #lastAccept: { readonly header: string | undefined; readonly accepted: Accepted } | undefined;
+
+  constructor(pipeline: Pipeline, options: HttpOptions) {
+    this.#pipeline = pipeline;
+    this.#options = options;
+    this.#cors = options.cors ? new Cors(options.cors) : undefined;
+  }
+
+  handle(req: IncomingMessage, res: ServerResponse, next?: Next): void {
+    if (next && isBelowMountPath(req)) return next();
+    const accepted = this.#acceptedBy(req.headers.accept);
+    try {
+      if (this.#cors?.handle(req, res)) return;
+      this.#route(new Exchange(req, res, this.#pipeline.limits), accepted);
+    } catch (failure) {
+      this.#fail(res, failure, accepted);
+    }
+  }
+
+  #route(exchange: Exchange, accepted: Accepted): void {
+    const { req, res } = exchange;
+    const isGet = req.method === 'GET' || req.method === 'HEAD';
+    if (!isGet && req.method !== 'POST') {
+      throw refuse('METHOD_NOT_ALLOWED', 'Use GET or POST.', {
+        status: 405,
+        headers: { allow: 'GET, POST' },
+      });
+    }
+    if (!accepted.json) {
+      const message = 'The Accept header must allow application/graphql-response+json or application/json.';
+      throw refuse('NOT_ACCEPTABLE', message, { status: 406 });
+    }
+    if (isGet) {
+      exchange.isReadOnly = true;
+      addVary(res, 'Accept');
+      return this.#answer(decodeQueryString(req.url), exchange, accepted);
+    }
+    const format = bodyFormatOf(req.headers['content-type']);
+    readBody(req, this.#pipeline.limits, (refusal, body) => {
+      try {
+        if (refusal) throw refusal;
+        this.#answer(decodeBody(body, format, req.url, this.#pipeline.limits), exchange, accepted);
+      } catch (failure) {
+        this.#fail(res, failure, accepted);
+      }
+    });
+  }
+
+  #answer(raw: unknown, exchange: Exchange, accepted: Accepted): void {
+    const answer = Array.isArray(raw)
+      ? this.#answerBatch(raw, exchange)
+      : this.#pipeline.answer(raw, exchange);
+    if (isThenable(answer)) {
+      answer.then(
+        (reply) => this.#send(exchange.res, reply, accepted),
+        (failure: unknown) => this.#fail(exchange.res, failure, accepted),
+      );
+    } else {
+      this.#send(exchange.res, answer, accepted);
+    }
+  }
+
+  #answerBatch(raws: readonly unknown[], exchange: Exchange): MaybePromise<Reply | Reply[]> {
+    if (!this.#options.batching) {
+      throw refuse('BATCHING_DISABLED', 'Send one operation per request: batching is off.', { status: 400 });
+    }
+    if (raws.length === 0) throw badRequest('The batch is empty.');
+    return this.#pipeline.answerBatch(raws, exchange);
+  }
+
+  #fail(res: ServerResponse, failure: unknown, accepted: Accepted): void {
+    this.#send(res, this.#pipeline.presenter.failure(failure), accepted);
+  }
+
+  #send(res: ServerResponse, answer: Reply | Reply[], accepted: Accepted): void {
+    respond(res, answer, accepted.json ?? JSON_TYPE, this.#pipeline.presenter);
+  }
+
+  /** Most requests repeat the header of the one before. */
+  #acceptedBy(header: string | undefined): Accepted {
+    if (!this.#lastAccept || this.#lastAccept.header !== header) {
+      this.#lastAccept = { header, accepted: parseAccept(header) };
+    }
+    return this.#lastAccept.accepted;
+  }
+}
+
+/** `app.use('/gql', endpoint)` is also offered `/gql/v2`, which is some other handler's. */
+function isBelowMountPath({
+  url = '/',
+  baseUrl,
+  route,
+}: IncomingMessage & { baseUrl?: string; route?: unknown }): boolean {
+  return url !== '/' && Boolean(baseUrl) && route === undefined && !url.startsWith('/?');
+}

@@ -1,0 +1,62 @@
+import type { ServerResponse } from 'node:http';
+import type { Presenter } from '../operation/errors/presenter.js';
+import { toJson, type Reply } from '../operation/reply.js';
+import { GRAPHQL_RESPONSE_TYPE, JSON_TYPE, type JsonType } from './accept.js';
+
+const CONTENT_TYPES = {
+  [JSON_TYPE]: `${JSON_TYPE}; charset=utf-8`,
+  [GRAPHQL_RESPONSE_TYPE]: `${GRAPHQL_RESPONSE_TYPE}; charset=utf-8`,
+};
+
+export function respond(
+  res: ServerResponse,
+  answer: Reply | Reply[],
+  type: JsonType,
+  presenter: Presenter,
+): void {
+  // A `context` function or a timeout middleware may have answered already.
+  if (res.headersSent) return;
+  try {
+    if (Array.isArray(answer)) sendBatch(res, answer, type);
+    else send(res, answer, type);
+  } catch (error) {
+    const reply = presenter.unserialisable(error);
+    if (res.headersSent) res.destroy();
+    else send(res, reply, type);
+  }
+}
+
+function send(res: ServerResponse, reply: Reply, type: JsonType): void {
+  const body = toJson(reply.body);
+  if (reply.headers) setHeaders(res, reply.headers);
+  // Clients of plain JSON look for GraphQL errors only in a 200.
+  const isBad = reply.isRefusal && type === GRAPHQL_RESPONSE_TYPE;
+  write(res, reply.status ?? (isBad ? 400 : res.statusCode), type, body);
+}
+
+function sendBatch(res: ServerResponse, replies: readonly Reply[], type: JsonType): void {
+  const body = toJson(replies.map((reply) => reply.body));
+  for (const { headers } of replies) if (headers) setHeaders(res, headers);
+  // One operation's status must not fail the others, so only a status that they all share is sent.
+  const status = replies[0]?.status;
+  write(
+    res,
+    status && replies.every((reply) => reply.status === status) ? status : res.statusCode,
+    type,
+    body,
+  );
+}
+
+function setHeaders(res: ServerResponse, headers: NonNullable<Reply['headers']>): void {
+  for (const [name, value] of Object.entries(headers)) res.setHeader(name, value);
+}
+
+function write(res: ServerResponse, status: number, type: JsonType, body: string | Buffer): void {
+  res.writeHead(status, { 'content-type': CONTENT_TYPES[type], 'content-length': Buffer.byteLength(body) });
+  res.end(body);
+}
+
+export function addVary(res: ServerResponse, name: string): void {
+  const earlier = res.getHeader('vary');
+  res.setHeader('vary', earlier ? `${String(earlier)}, ${name}` : name);
+}

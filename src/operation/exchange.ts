@@ -1,0 +1,59 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { Budget } from './limits/budget.js';
+import type { Limits } from './limits/limits.js';
+
+/** What a `context` function is told. */
+export interface RequestDetails {
+  readonly req: IncomingMessage;
+  readonly res: ServerResponse;
+  /** Aborted when the client goes away or `limits.timeoutMs` passes. */
+  readonly signal: AbortSignal;
+}
+
+/** One request from a client, which may hold several operations. */
+export class Exchange {
+  readonly req: IncomingMessage;
+  readonly res: ServerResponse;
+  readonly budget: Budget;
+  /** Set for a GET, which must change nothing. */
+  isReadOnly = false;
+  #controller: AbortController | undefined = undefined;
+
+  constructor(req: IncomingMessage, res: ServerResponse, limits: Limits) {
+    this.req = req;
+    this.res = res;
+    this.budget = new Budget(limits);
+  }
+
+  /** Made on first use: most requests never look at it, and it costs as much as a small query. */
+  get signal(): AbortSignal {
+    return this.#getController().signal;
+  }
+
+  abort(reason?: unknown): void {
+    this.#getController().abort(reason);
+  }
+
+  /** A plain object, so that users can spread it. */
+  details(): RequestDetails {
+    const getSignal = (): AbortSignal => this.signal;
+    return {
+      req: this.req,
+      res: this.res,
+      get signal() {
+        return getSignal();
+      },
+    };
+  }
+
+  #getController(): AbortController {
+    if (this.#controller) return this.#controller;
+    const controller = (this.#controller = new AbortController());
+    const abortIfUnanswered = (): void => {
+      if (!this.res.writableEnded) controller.abort();
+    };
+    if (this.res.destroyed) abortIfUnanswered();
+    else this.res.once('close', abortIfUnanswered);
+    return controller;
+  }
+}

@@ -1,0 +1,23 @@
+import type { FormattedExecutionResult } from 'graphql';
+
+/** The answer to one operation, ready for any transport. */
+export interface Reply {
+  body: FormattedExecutionResult;
+  /** The operation did not run. */
+  isRefusal?: boolean;
+  /** A status that an error asked for. */
+  status?: number;
+  headers?: Record<string, string | string[]>;
+}
+
+/** Throws if the value holds a cycle, or a `toJSON` that throws. */
+export function toJson(value: unknown): string {
+  try {
+    return JSON.stringify(value);
+  } catch {
+    // A replacer slows every value down, so it is tried only once the plain way has failed.
+    return JSON.stringify(value, (_key, member: unknown) =>
+      typeof member === 'bigint' ? String(member) : member,
+    );
+  }
+}
