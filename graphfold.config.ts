@@ -1,0 +1,5 @@
+import type { Options } from 'graphfold';
+
+export default {
+  batching: true,
+} satisfies Options;

@@ -1,0 +1,24 @@
+import { GraphQLError } from 'graphql';
+import { query, type BookRow, type ReviewRow } from './_database.js';
+
+function badInput(message: string): GraphQLError {
+  return new GraphQLError(message, { extensions: { code: 'BAD_USER_INPUT' } });
+}
+
+export default {
+  Book: {
+    reviews: (book: BookRow) =>
+      query<ReviewRow>('SELECT * FROM reviews WHERE bookId = ? ORDER BY id', book.id),
+  },
+  Mutation: {
+    addReview(_root: unknown, { input }: { input: { bookId: string; stars: number; text?: string | null } }) {
+      const { bookId, stars, text = null } = input;
+      if (stars < 1 || stars > 5) throw badInput('A review has 1 to 5 stars.');
+      const sql =
+        'INSERT INTO reviews (bookId, stars, text) SELECT id, ?, ? FROM books WHERE id = ? RETURNING *';
+      const [review] = query<ReviewRow>(sql, stars, text, bookId);
+      if (!review) throw badInput(`There is no book ${bookId}.`);
+      return review;
+    },
+  },
+};

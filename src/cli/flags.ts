@@ -1,0 +1,63 @@
+import { InvalidArgumentError, Option, type Command } from 'commander';
+
+export interface ProjectFlags {
+  readonly schema?: string[];
+  readonly resolvers?: string[];
+  readonly config?: string;
+}
+
+export interface ListenFlags {
+  readonly port: number;
+  readonly host: string;
+}
+
+export function addCommand(program: Command, usage: string, description: string, example: string): Command {
+  return program
+    .command(usage)
+    .description(description)
+    .addHelpText('after', `\nExample:\n  graphfold ${example}`);
+}
+
+export function repeatable(value: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, value];
+}
+
+export function withProjectFlags(command: Command): Command {
+  return command
+    .option('--schema <path>', 'schema folder or file; may be repeated (default: ./schema)', repeatable)
+    .option(
+      '--resolvers <path>',
+      'resolver folder or file; may be repeated (default: ./resolvers)',
+      repeatable,
+    )
+    .option('--config <file>', 'options module (default: ./graphfold.config.ts, .mts, .js or .mjs)');
+}
+
+export function withListenFlags(command: Command): Command {
+  return command
+    .addOption(
+      new Option('--port <number>', 'port; 0 picks a free one')
+        .env('PORT')
+        .default(4000)
+        .argParser(wholeNumberUpTo(65_535)),
+    )
+    .addOption(
+      new Option('--host <address>', 'address to listen on')
+        .env('HOST')
+        .default('127.0.0.1')
+        .argParser(toHost),
+    );
+}
+
+export function wholeNumberUpTo(most: number): (text: string) => number {
+  return (text) => {
+    if (!/^\d+$/.test(text) || Number(text) > most)
+      throw new InvalidArgumentError(`Give a number from 0 to ${most}.`);
+    return Number(text);
+  };
+}
+
+/** An empty HOST must not open the server to every interface. */
+function toHost(text: string): string {
+  return text || '127.0.0.1';
+}

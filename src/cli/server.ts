@@ -1,0 +1,63 @@
+import type { RequestListener, Server } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import type { Express } from 'express';
+import type { Endpoint } from '../api/endpoint.js';
+import { listen } from '../http/listen.js';
+import { importPeer } from '../modules/peer.js';
+import { codeOf, messageOf } from '../values/describe.js';
+import { Problem } from './exit.js';
+import type { ListenFlags } from './flags.js';
+
+export const ENDPOINT_PATH = '/graphql';
+
+export async function createApp(endpoint: Endpoint): Promise<Express> {
+  const { default: express } = await importPeer('This command', 'express', () => import('express'));
+  const app = express();
+  app.disable('x-powered-by');
+  app.use(ENDPOINT_PATH, endpoint);
+  app.get('/healthz', (_req, res) => void res.set('cache-control', 'no-store').json({ status: 'ok' }));
+  app.use((_req, res) => {
+    const error = {
+      message: `Not found. The endpoint is ${ENDPOINT_PATH}.`,
+      extensions: { code: 'NOT_FOUND' },
+    };
+    res.status(404).json({ errors: [error] });
+  });
+  return app;
+}
+
+export async function listenOrExplain(app: RequestListener, { port, host }: ListenFlags): Promise<Server> {
+  try {
+    return await listen(app, { port, host });
+  } catch (error) {
+    if (codeOf(error) === 'EADDRINUSE') {
+      throw new Problem(
+        `Port ${port} on ${host} is already in use. Stop what uses it, or pick another with --port.`,
+      );
+    }
+    throw new Problem(`Cannot listen on ${host}:${port}: ${messageOf(error)}`);
+  }
+}
+
+export function urlOf(server: Server, host: string): string {
+  const { port } = server.address() as AddressInfo;
+  return `http://${host.includes(':') ? `[${host}]` : host}:${port}${ENDPOINT_PATH}`;
+}
+
+/** Stops accepting, lets requests in flight finish, and cuts the rest at the deadline. False if it had to cut. */
+export function drain(server: Server, deadlineMs: number): Promise<boolean> {
+  return new Promise((resolve) => {
+    // A kept-alive connection turns idle only when its request ends.
+    const sweep = setInterval(() => server.closeIdleConnections(), 25);
+    const deadline = setTimeout(() => {
+      server.closeAllConnections();
+      finish(false);
+    }, deadlineMs);
+    const finish = (isClean: boolean): void => {
+      clearInterval(sweep);
+      clearTimeout(deadline);
+      resolve(isClean);
+    };
+    server.close(() => finish(true));
+  });
+}
