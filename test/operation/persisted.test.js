@@ -1,0 +1,134 @@
+import assert from 'node:assert/strict';
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import { run } from '../support/cli.js';
+import { makeProject, refusalOf } from '../support/project.js';
+import { codesOf, serve } from '../support/server.js';
+
+const OPTIONS = {
+  typeDefs: 'type Query { a: Int, cup: Cup } type Cup { ml: Int }',
+  rootValue: { a: 1, cup: { ml: 2 } },
+};
+const hashed = (text) => ({
+  persistedQuery: { version: 1, sha256Hash: createHash('sha256').update(text).digest('hex') },
+});
+const ONE = { data: { a: 1 } };
+
+for (const [name, documents] of Object.entries({
+  "Relay's map": { k: '{ a }' },
+  "Apollo's manifest": {
+    format: 'apollo-persisted-query-manifest',
+    version: 1,
+    operations: [{ id: 'k', body: '{ a }' }],
+  },
+  'a file': join(makeProject({ 'm.json': '\uFEFF{ "k": "{ a }" }' }), 'm.json'),
+  'a function': async (id) => (id === 'k' ? '{ a }' : undefined),
+})) {
+  test(`documents from ${name}, and only those`, async (t) => {
+    const { post, get } = await serve(t, { ...OPTIONS, persisted: { documents, only: true } });
+    for (const request of [
+      { documentId: 'k' },
+      { id: 'k' },
+      { queryId: 'k' },
+      { extensions: { persistedQuery: { version: 1, sha256Hash: 'k' } } },
+    ]) {
+      assert.deepEqual((await post(request)).body, ONE);
+    }
+    assert.deepEqual((await get({ documentId: 'k' })).body, ONE);
+    for (const id of ['other', 'constructor', '__proto__']) {
+      assert.deepEqual(codesOf((await post({ id })).body), ['PERSISTED_QUERY_NOT_FOUND']);
+    }
+    const query = '{ cup { ml } }';
+    for (const request of [{ query }, { query, id: 'k' }, { query, extensions: hashed(query) }]) {
+      assert.deepEqual(codesOf((await post(request)).body), ['PERSISTED_QUERY_REQUIRED']);
+    }
+  });
+}
+
+test('automatic: the hash is checked, and only valid text is stored', async (t) => {
+  const store = new Map();
+  const { post } = await serve(t, { ...OPTIONS, persisted: { automatic: { store } } });
+  const missing = await post({ extensions: hashed('{ a }') });
+  assert.deepEqual(
+    [missing.body.errors[0].message, missing.headers.get('cache-control')],
+    ['PersistedQueryNotFound', 'no-store'],
+  );
+  assert.deepEqual(codesOf((await post({ query: '{ cup { ml } }', extensions: hashed('{ a }') })).body), [
+    'PERSISTED_QUERY_HASH_MISMATCH',
+  ]);
+  await post({ query: '{ nope }', extensions: hashed('{ nope }') });
+  assert.equal(store.size, 0);
+  assert.deepEqual((await post({ query: '{ a }', extensions: hashed('{ a }') })).body, ONE);
+  assert.deepEqual((await post({ extensions: hashed('{ a }') })).body, ONE);
+  assert.deepEqual([...store.values()], ['{ a }']);
+});
+
+test('automatic: the store is bounded in bytes', async (t) => {
+  const { post } = await serve(t, { ...OPTIONS, persisted: { automatic: { maxBytes: 5000 } } });
+  const texts = Array.from({ length: 10 }, (_, index) => `{ a } # ${index} ${'x'.repeat(500)}`);
+  for (const query of texts) await post({ query, extensions: hashed(query) });
+  assert.deepEqual(codesOf((await post({ extensions: hashed(texts[0]) })).body), [
+    'PERSISTED_QUERY_NOT_FOUND',
+  ]);
+  assert.deepEqual((await post({ extensions: hashed(texts[9]) })).body, ONE);
+});
+
+test('automatic: a failing store is logged, and clients are still served', async (t) => {
+  const down = () => Promise.reject(new Error('down'));
+  const { post, logged } = await serve(t, {
+    ...OPTIONS,
+    persisted: { automatic: { store: { get: down, set: down } } },
+  });
+  assert.deepEqual(codesOf((await post({ extensions: hashed('{ a }') })).body), [
+    'PERSISTED_QUERY_NOT_FOUND',
+  ]);
+  assert.deepEqual((await post({ query: '{ a }', extensions: hashed('{ a }') })).body, ONE);
+  assert.equal(logged.length, 2);
+});
+
+test('without the option a hash alone is not supported, and bad settings stop start-up', async (t) => {
+  const { post } = await serve(t, OPTIONS);
+  assert.equal(
+    (await post({ extensions: hashed('{ a }') })).body.errors[0].message,
+    'PersistedQueryNotSupported',
+  );
+  assert.deepEqual((await post({ id: 'Name', query: '{ a }', extensions: hashed('{ a }') })).body, ONE);
+  const messageOf = async (persisted, files = {}) =>
+    (await refusalOf(files, { ...OPTIONS, persisted })).message;
+  assert.match(await messageOf({ only: true }), /would refuse every request/);
+  assert.match(await messageOf({ only: true, automatic: true, documents: {} }), /Keep one/);
+  assert.match(await messageOf({ documents: { k: 1 } }), /no text for the id "k"/);
+  assert.match(await messageOf({ documents: 'm.json' }, { 'm.json': '{' }), /not valid JSON.*\n {2}m\.json/);
+});
+
+test('graphfold persist writes a manifest that the endpoint serves', async (t) => {
+  const folder = makeProject({
+    'schema/a.graphql': OPTIONS.typeDefs,
+    'client/ops.graphql': 'query A { a } query Cup { cup { ...Parts } }',
+    'client/deep/parts.gql': 'fragment Parts on Cup { ml }',
+    'bad/ops.graphql': 'query A { nope }\n{ a }',
+    'package.json': '{}',
+  });
+  assert.equal((await run(folder, ['persist', 'client', '--add-typename'])).code, 0);
+  const documents = join(folder, 'persisted-query-manifest.json');
+  const { operations } = JSON.parse(readFileSync(documents, 'utf8'));
+  assert.deepEqual(
+    operations.map(({ name, type }) => `${type} ${name}`),
+    ['query A', 'query Cup'],
+  );
+  const { post } = await serve(t, { ...OPTIONS, persisted: { documents, only: true } });
+  assert.deepEqual((await post({ extensions: hashed(operations[1].body) })).body, {
+    data: { cup: { ml: 2, __typename: 'Cup' } },
+  });
+
+  const bad = await run(folder, ['persist', 'bad']);
+  assert.equal(bad.code, 1);
+  assert.match(
+    bad.stderr,
+    /needs a name.*\n {2}bad\/ops\.graphql:2:1[^]*"nope".*\n {2}bad\/ops\.graphql:1:11/,
+  );
+  assert.equal((await run(folder, ['persist', 'client', '--out', 'package.json'])).code, 1);
+  assert.equal(readFileSync(join(folder, 'package.json'), 'utf8'), '{}');
+});

@@ -1,0 +1,30 @@
+import assert from 'node:assert/strict';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import { CLI, startServer } from '../support/cli.js';
+import { makeProject, REPOSITORY } from '../support/project.js';
+
+test('the bookshop is seeded on first start, and keeps a review over a restart', async (t) => {
+  const env = { BOOKSHOP_DB: join(makeProject(), 'shop.db') };
+  const first = await startServer(t, REPOSITORY, [CLI, 'serve'], env);
+  assert.deepEqual(
+    await first.ask('{ search(text: "emma") { ... on Book { published genre author { name } } } }'),
+    {
+      data: { search: [{ published: '1815-12-23', genre: 'FICTION', author: { name: 'Jane Austen' } }] },
+    },
+  );
+  const add = (bookId, stars) =>
+    first.ask('mutation($input: ReviewInput!) { addReview(input: $input) { stars } }', {
+      input: { bookId, stars },
+    });
+  assert.deepEqual(await add(2, 5), { data: { addReview: { stars: 5 } } });
+  assert.equal((await add(2, 6)).errors[0].message, 'A review has 1 to 5 stars.');
+  assert.equal((await add(99, 1)).errors[0].message, 'There is no book 99.');
+  first.child.kill('SIGTERM');
+  assert.equal((await first.ended).stderr, '');
+
+  const second = await startServer(t, REPOSITORY, [CLI, 'serve'], env);
+  assert.deepEqual(await second.ask('{ books(genre: FICTION) { reviews { stars } } }'), {
+    data: { books: [{ reviews: [] }, { reviews: [{ stars: 5 }] }] },
+  });
+});
