@@ -19,6 +19,7 @@ import {
   nameOf,
   partsOf,
   typeKindOf,
+  withMembers,
   type Declaration,
   type Element,
   type Member,
@@ -108,14 +109,12 @@ class Merger {
     const head = mergeGraphQLNodes(heads, {}, Object.create(null) as {})[name] as TypeDeclaration;
     const { interfaces, types } = partsOf(head);
     const members = this.#mergeMembers(group.flatMap(membersOf), (member) => `${name}.${member}`);
-    const { keyword } = typeKindOf(base);
-    return {
+    const combined = {
       ...this.#combine(name, group as Group<TypeDeclaration>),
       ...(interfaces?.length && { interfaces: distinct(interfaces) }),
       ...(types && { types: distinct(types) }),
-      ...(keyword === 'enum' && { values: members }),
-      ...(['type', 'interface', 'input'].includes(keyword) && { fields: members }),
-    } as TypeDeclaration;
+    };
+    return withMembers(combined, members) as TypeDeclaration;
   }
 
   #mergeMembers<T extends Member>(members: readonly T[], coordinateOf: (name: string) => string): T[] {

@@ -143,3 +143,12 @@ function locationOf(node: Element): DirectiveLocation {
       return isSchemaDeclaration(node) ? DirectiveLocation.SCHEMA : typeKindOf(node).location;
   }
 }
+
+/** A copy with other fields or enum values. Kinds that have neither are returned as they are. */
+export function withMembers(node: Declaration, members: readonly Member[]): Declaration {
+  const keyword = isTypeDeclaration(node) ? typeKindOf(node).keyword : '';
+  if (keyword === 'enum') return { ...node, values: members } as Declaration;
+  return ['type', 'interface', 'input'].includes(keyword)
+    ? ({ ...node, fields: members } as Declaration)
+    : node;
+}
