@@ -43,6 +43,14 @@ export function query<Row>(sql: string, ...values: readonly (string | number | n
   return database.prepare(sql).all(values) as Row[];
 }
 
+/** The rows whose `column` holds each of the ids, in one statement. */
+export function rowsFor<Row>(table: string, column: keyof Row & string, ids: readonly number[]): Row[][] {
+  const sql = `SELECT * FROM ${table} WHERE ${column} IN (SELECT value FROM json_each(?)) ORDER BY id`;
+  const groups = new Map<unknown, Row[]>(ids.map((id) => [id, []]));
+  for (const row of query<Row>(sql, JSON.stringify(ids))) groups.get(row[column])?.push(row);
+  return ids.map((id) => groups.get(id) ?? []);
+}
+
 if (query("SELECT 1 FROM sqlite_master WHERE name = 'books'").length === 0) {
   database.exec(`BEGIN; ${FIRST_START} COMMIT;`);
 }

@@ -1,11 +1,17 @@
-import { query, type AuthorRow, type BookRow } from './_database.js';
+import { batch } from 'graphfold';
+import { query, rowsFor, type AuthorRow, type BookRow } from './_database.js';
 
 export default {
   Query: {
     authors: () => query<AuthorRow>('SELECT * FROM authors ORDER BY id'),
   },
   Author: {
-    books: (author: AuthorRow) =>
-      query<BookRow>('SELECT * FROM books WHERE authorId = ? ORDER BY id', author.id),
+    books: batch((authors: readonly AuthorRow[]) =>
+      rowsFor<BookRow>(
+        'books',
+        'authorId',
+        authors.map((author) => author.id),
+      ),
+    ),
   },
 };

@@ -1,4 +1,5 @@
-import { query, type AuthorRow, type BookRow } from './_database.js';
+import { batch } from 'graphfold';
+import { query, rowsFor, type AuthorRow, type BookRow } from './_database.js';
 
 export default {
   Query: {
@@ -8,6 +9,12 @@ export default {
       query<BookRow>('SELECT * FROM books WHERE genre = coalesce(?, genre) ORDER BY id', genre ?? null),
   },
   Book: {
-    author: (book: BookRow) => query<AuthorRow>('SELECT * FROM authors WHERE id = ?', book.authorId)[0],
+    author: batch((books: readonly BookRow[]) =>
+      rowsFor<AuthorRow>(
+        'authors',
+        'id',
+        books.map((book) => book.authorId),
+      ).flat(),
+    ),
   },
 };

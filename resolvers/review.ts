@@ -1,5 +1,6 @@
 import { GraphQLError } from 'graphql';
-import { query, type BookRow, type ReviewRow } from './_database.js';
+import { batch } from 'graphfold';
+import { query, rowsFor, type BookRow, type ReviewRow } from './_database.js';
 
 function badInput(message: string): GraphQLError {
   return new GraphQLError(message, { extensions: { code: 'BAD_USER_INPUT' } });
@@ -7,8 +8,13 @@ function badInput(message: string): GraphQLError {
 
 export default {
   Book: {
-    reviews: (book: BookRow) =>
-      query<ReviewRow>('SELECT * FROM reviews WHERE bookId = ? ORDER BY id', book.id),
+    reviews: batch((books: readonly BookRow[]) =>
+      rowsFor<ReviewRow>(
+        'reviews',
+        'bookId',
+        books.map((book) => book.id),
+      ),
+    ),
   },
   Mutation: {
     addReview(_root: unknown, { input }: { input: { bookId: string; stars: number; text?: string | null } }) {

@@ -4,3 +4,8 @@ export type { Options } from './api/options.js';
 export type { Diagnostic } from './diagnostics/diagnostic.js';
 export { SchemaError } from './diagnostics/schema-error.js';
 export { listen } from './http/listen.js';
+export { batch } from './resolvers/batch.js';
+export type { Plugin } from './resolvers/plugin.js';
+export { selection, type SelectedField } from './resolvers/selection.js';
+export type { Middleware } from './resolvers/types.js';
+export { SyntaxTree } from './sdl/syntax-tree.js';

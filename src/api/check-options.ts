@@ -13,10 +13,12 @@ import {
   OBJECT,
   oneOrMany,
   shape,
+  STRING,
   type Shape,
 } from '../options/shapes.js';
 import { isDocument } from '../sdl/parse.js';
-import { isRecord } from '../values/guards.js';
+import type { Plugin } from '../resolvers/plugin.js';
+import { isPlainObject, isRecord } from '../values/guards.js';
 import type { Options } from './options.js';
 
 const OFF = shape('false', (value) => value === false || value === Infinity);
@@ -44,6 +46,15 @@ const SHAPES: Record<keyof Options, Shape> = {
   fieldResolver: FUNCTION,
   commentDescriptions: BOOLEAN,
   transform: FUNCTION,
+  middleware: OBJECT,
+  directives: OBJECT,
+  plugins: listOf(
+    shape(
+      'a plugin: an object with a "name", such as auth() returns',
+      (value) => isRecord(value) && STRING.fits(value.name),
+    ),
+  ),
+  audience: FUNCTION,
   context: FUNCTION,
   introspection: either(BOOLEAN, FUNCTION),
   validationRules: either(listOf(FUNCTION), FUNCTION),
@@ -69,8 +80,27 @@ const SHAPES: Record<keyof Options, Shape> = {
   }),
 };
 
+const PLUGIN_SHAPES: Record<keyof Plugin, Shape> = {
+  name: STRING,
+  typeDefs: SHAPES.typeDefs,
+  editSchema: FUNCTION,
+  resolvers: either(oneOrMany(OBJECT), FUNCTION),
+  typeHooks: listOf(shape('a name that starts with "__"', (name) => String(name).startsWith('__'))),
+  middleware: OBJECT,
+  directives: OBJECT,
+  finishSchema: FUNCTION,
+  printSchema: FUNCTION,
+  context: FUNCTION,
+  validationRules: listOf(FUNCTION),
+  onOperation: FUNCTION,
+};
+
 export function checkOptions(options: Options): void {
   checkShapes(options, SHAPES);
+  // An instance of a class may have state of its own beside its hooks.
+  for (const plugin of options.plugins ?? []) {
+    if (isPlainObject(plugin)) checkShapes(plugin, PLUGIN_SHAPES, `plugins.${plugin.name}.`);
+  }
   const { persisted, cors } = options;
   if (persisted?.only && persisted.documents === undefined) {
     throw refusal('"persisted.only" would refuse every request.', 'Add "persisted.documents".');

@@ -31,12 +31,12 @@ export interface Endpoint {
 /** Reads `./schema` and `./resolvers`, or what the options name. Rejects with a `SchemaError`. */
 export async function graphfold(options: Options = {}): Promise<Endpoint> {
   const project = await loadCheckedProject(options);
-  printWarnings(project);
+  printWarnings(project.warnings);
   return createEndpoint(project, options);
 }
 
 export function createEndpoint(project: Project, options: Options): Endpoint {
-  const pipeline = new Pipeline(project.schema, options);
+  const pipeline = new Pipeline(project, options);
   const http = new HttpHandler(pipeline, options);
   const handle = (req: IncomingMessage, res: ServerResponse, next?: Next): void =>
     http.handle(req, res, next);

@@ -1,12 +1,23 @@
 import type { GraphQLSchema } from 'graphql';
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { bindRootValue } from '../resolvers/fallbacks.js';
+import { ContextExtender } from '../resolvers/plugin-context.js';
 import type { Options } from './options.js';
 import { loadCheckedProject, printWarnings } from './start.js';
 
+const PUBLIC_ONLY: Diagnostic = {
+  severity: 'warning',
+  message: 'The schema uses @visible, so loadSchema() gives only its public part.',
+  places: [],
+  help: 'Serve it with graphfold() to give each audience its own.',
+};
+
 /** A plain executable schema, for use in any other server. Options about requests have no effect on it. */
 export async function loadSchema(options: Options = {}): Promise<GraphQLSchema> {
-  const project = await loadCheckedProject(options);
-  printWarnings(project);
-  if (options.rootValue) bindRootValue(project.schema, options.rootValue);
-  return project.schema;
+  const { schema: whole, audiences, warnings } = await loadCheckedProject(options);
+  printWarnings(audiences ? [...warnings, PUBLIC_ONLY] : warnings);
+  const schema = audiences?.public ?? whole;
+  if (options.rootValue) bindRootValue(schema, options.rootValue);
+  new ContextExtender(options.plugins ?? []).bindTo(schema);
+  return schema;
 }

@@ -1,3 +1,4 @@
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { formatDiagnostics } from '../diagnostics/format.js';
 import { loadProject, type Project } from '../resolvers/project.js';
 import { checkOptions } from './check-options.js';
@@ -9,6 +10,6 @@ export async function loadCheckedProject(options: Options): Promise<Project> {
   return loadProject(options);
 }
 
-export function printWarnings({ warnings }: Project): void {
+export function printWarnings(warnings: readonly Diagnostic[]): void {
   if (warnings.length > 0) console.warn('%s', formatDiagnostics(warnings));
 }

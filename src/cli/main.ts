@@ -6,6 +6,7 @@ import { addCheck } from './commands/check.js';
 import { addPersist } from './commands/persist.js';
 import { addPrint } from './commands/print.js';
 import { addServe } from './commands/serve.js';
+import { addToken } from './commands/token.js';
 import { exit, EXIT, Problem } from './exit.js';
 import { printDiagnostics } from './output.js';
 
@@ -17,7 +18,7 @@ const program = new Command('graphfold')
   .exitOverride()
   .addHelpText('after', '\nExample:\n  graphfold serve --port 4000');
 
-for (const add of [addServe, addCheck, addPrint, addPersist]) add(program);
+for (const add of [addServe, addCheck, addPrint, addPersist, addToken]) add(program);
 
 try {
   await program.parseAsync();

@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Budget } from './limits/budget.js';
 import type { Limits } from './limits/limits.js';
+import type { Reply } from './reply.js';
 
 /** What a `context` function is told. */
 export interface RequestDetails {
@@ -17,6 +18,10 @@ export class Exchange {
   readonly budget: Budget;
   /** Set for a GET, which must change nothing. */
   isReadOnly = false;
+  /** When its credentials run out, in milliseconds since 1970. */
+  expiresAt = Infinity;
+  /** Told the reply if the request times out, since its operations may then never end. */
+  readonly onTimeout: ((reply: Reply) => unknown)[] = [];
   #controller: AbortController | undefined = undefined;
 
   constructor(req: IncomingMessage, res: ServerResponse, limits: Limits) {

@@ -1,4 +1,5 @@
 import type { ValidationRule } from 'graphql';
+import type { Plugin } from '../resolvers/plugin.js';
 import type { RootValue } from '../resolvers/types.js';
 import type { MaybePromise } from '../values/guards.js';
 import type { ErrorOptions } from './errors/presenter.js';
@@ -15,12 +16,16 @@ export interface RuleRequest extends RequestDetails {
 // Declared as methods, whose parameters users may annotate with narrower types such as Express's Request.
 interface Callbacks {
   context(request: RequestDetails): MaybePromise<object>;
+  audience(context: unknown): MaybePromise<string | null | undefined>;
   introspection(context: unknown): MaybePromise<boolean>;
   validationRules(request: RuleRequest): MaybePromise<readonly ValidationRule[] | undefined>;
 }
 
 export interface OperationOptions extends ErrorOptions {
   readonly rootValue?: RootValue;
+  readonly plugins?: readonly Plugin[];
+  /** Picks the schema that `@visible` leaves for this request. Any name that the SDL lacks gets the public one. */
+  readonly audience?: Callbacks['audience'];
   /** Makes each request's context. Default: a fresh `{ req }`. */
   readonly context?: Callbacks['context'];
   /** `false`, or a function of the context that gives it, also hides "Did you mean". Default `true`. */

@@ -1,12 +1,10 @@
 import { addResolversToSchema } from '@graphql-tools/schema';
 import type { IResolvers } from '@graphql-tools/utils';
 import {
-  isEnumType,
   isInterfaceType,
   isObjectType,
   isScalarType,
   type GraphQLInterfaceType,
-  type GraphQLNamedType,
   type GraphQLObjectType,
   type GraphQLSchema,
 } from 'graphql';
@@ -16,27 +14,26 @@ import { WHOLE_TYPE, type Binding, type Bindings } from './bindings.js';
 
 type Members = ReadonlyMap<string, Binding>;
 
-/** Binds in place. Whatever `schema` lacks is passed over: it may be one audience's part of the whole. */
+const GRAPHQL_HOOKS = ['__resolveType', '__isTypeOf'];
+
+/** Binds in place. */
 export function bindResolvers(schema: GraphQLSchema, bindings: Bindings, report: Report): void {
   const resolvers = Object.create(null) as Record<string, unknown>;
   for (const type of Object.values(schema.getTypeMap())) {
     const own: Members = bindings.types.get(type.name) ?? new Map();
     const members = isObjectType(type) ? withInherited(type, own, bindings, report) : own;
     if (members.size === 0) continue;
-    const present = [...members].filter(([name]) => hasMember(type, name));
+    const entries = [...members].map(([name, { value }]) => [name, value] as const);
+    const hooks = entries.filter(([name]) => name.startsWith('__') && !GRAPHQL_HOOKS.includes(name));
+    if (hooks.length > 0) type.extensions = { ...type.extensions, hooks: Object.fromEntries(hooks) };
     resolvers[type.name] = isScalarType(type)
       ? members.get(WHOLE_TYPE)?.value
-      : Object.fromEntries(present.map(([name, { value }]) => [name, value]));
+      : Object.fromEntries(entries.filter((entry) => !hooks.includes(entry)));
   }
   withFreshDefaults(schema, report, () => {
     if (Object.keys(resolvers).length === 0) return;
     addResolversToSchema({ schema, resolvers: resolvers as IResolvers, updateResolversInPlace: true });
   });
-}
-
-function hasMember(type: GraphQLNamedType, name: string): boolean {
-  if (isEnumType(type)) return Boolean(type.getValue(name));
-  return name.startsWith('__') || ((isObjectType(type) || isInterfaceType(type)) && name in type.getFields());
 }
 
 function withInherited(type: GraphQLObjectType, own: Members, bindings: Bindings, report: Report): Members {

@@ -29,9 +29,10 @@ type Holder = Record<string, unknown>;
 export function collectBindings(
   contributions: readonly Contribution[],
   schema: GraphQLSchema,
+  pluginHooks: readonly string[],
   report: Report,
 ): Bindings {
-  const collector = new Collector(schema, report);
+  const collector = new Collector(schema, pluginHooks, report);
   for (const contribution of contributions) {
     for (const entry of typeEntriesOf(contribution, schema, report)) collector.addType(entry);
   }
@@ -44,7 +45,10 @@ class Collector {
   readonly #schema: GraphQLSchema;
   readonly #report: Report;
 
-  constructor(schema: GraphQLSchema, report: Report) {
+  readonly #pluginHooks: readonly string[];
+
+  constructor(schema: GraphQLSchema, pluginHooks: readonly string[], report: Report) {
+    this.#pluginHooks = pluginHooks;
     this.bindings = new Bindings(report);
     this.#schema = schema;
     this.#report = report;
@@ -122,7 +126,7 @@ class Collector {
     member: unknown,
   ): void {
     const fields = isUnionType(type) ? {} : type.getFields();
-    const hooks = [isAbstractType(type) ? '__resolveType' : '__isTypeOf'];
+    const hooks = [isAbstractType(type) ? '__resolveType' : '__isTypeOf', ...this.#pluginHooks];
     const isInstance = !isPlainObject(holder);
     const isField = Object.hasOwn(fields, name);
 

@@ -2,7 +2,7 @@ import { defaultFieldResolver, type GraphQLResolveInfo, type GraphQLSchema } fro
 import { getOrCreate } from '../values/collections.js';
 import type { MaybePromise } from '../values/guards.js';
 import { andThen } from '../values/promises.js';
-import { fieldsOf, objectTypesOf, rootTypesOf } from './fields.js';
+import { fieldsOf, objectTypesOf, wrapRootFields } from './fields.js';
 import type { FieldResolver, RootValue } from './types.js';
 
 /** Gives the fields without a resolver their fallback, wherever graphql's own default is not the right one. */
@@ -37,16 +37,13 @@ export function bindRootValue(schema: GraphQLSchema, rootValue: RootValue): void
     getOrCreate(perExecution, info.variableValues, () => ({ value: evaluateRootValue(rootValue, context) }))
       .value;
 
-  for (const type of rootTypesOf(schema)) {
-    const key = type === schema.getSubscriptionType() ? 'subscribe' : 'resolve';
-    for (const field of fieldsOf(type)) {
-      const resolve: FieldResolver = field[key] ?? defaultFieldResolver;
-      field[key] = (parent, args, context, info) =>
-        info.path.prev
-          ? resolve(parent, args, context, info)
-          : andThen(rootOf(context, info), (root) =>
-              resolve(root, args, context, { ...info, rootValue: root }),
-            );
-    }
-  }
+  wrapRootFields(
+    schema,
+    (resolve) => (parent, args, context, info) =>
+      info.path.prev
+        ? resolve(parent, args, context, info)
+        : andThen(rootOf(context, info), (root) =>
+            resolve(root, args, context, { ...info, rootValue: root }),
+          ),
+  );
 }

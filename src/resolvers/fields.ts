@@ -1,10 +1,12 @@
 import {
+  defaultFieldResolver,
   isIntrospectionType,
   isObjectType,
   type GraphQLField,
   type GraphQLObjectType,
   type GraphQLSchema,
 } from 'graphql';
+import type { FieldResolver } from './types.js';
 
 export type Field = GraphQLField<unknown, unknown, Record<string, unknown>>;
 
@@ -21,4 +23,12 @@ export function rootTypesOf(schema: GraphQLSchema): GraphQLObjectType[] {
 
 export function fieldsOf(type: GraphQLObjectType): Field[] {
   return Object.values(type.getFields());
+}
+
+/** Wraps what starts each root field, which for a subscription is `subscribe`. */
+export function wrapRootFields(schema: GraphQLSchema, wrap: (resolve: FieldResolver) => FieldResolver): void {
+  for (const type of rootTypesOf(schema)) {
+    const key = type === schema.getSubscriptionType() ? 'subscribe' : 'resolve';
+    for (const field of fieldsOf(type)) field[key] = wrap(field[key] ?? defaultFieldResolver);
+  }
 }

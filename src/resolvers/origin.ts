@@ -20,6 +20,11 @@ export class Origin {
     return new Origin(label);
   }
 
+  /** A name for one of its exports or members, to stand where a file name would. */
+  nameOf(part: string): string {
+    return `${this.label}${this.#path ? '#' : '.'}${part}`;
+  }
+
   /** A value does not know its line, so this looks for each key in turn in the module's text. */
   placeOf(...keys: readonly string[]): Place {
     const text = this.#path ? sourceOf(this.#path) : '';

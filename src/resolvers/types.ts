@@ -22,3 +22,19 @@ export type UserResolver = {
 export type ResolverMap = object;
 
 export type RootValue = object | { of(context: unknown): MaybePromise<unknown> }['of'];
+
+/** Goes on to the next middleware or the resolver. What is left out is passed on unchanged. */
+export type Resolve = (
+  parent?: unknown,
+  args?: Args,
+  context?: unknown,
+  info?: GraphQLResolveInfo,
+) => unknown;
+
+export type Middleware = {
+  around(resolve: Resolve, parent: unknown, args: Args, context: unknown, info: GraphQLResolveInfo): unknown;
+}['around'];
+
+export type MiddlewareMap = Readonly<Record<string, Middleware | readonly Middleware[]>>;
+
+export type DirectiveMap = Readonly<Record<string, { create(directiveArgs: Args): Middleware }['create']>>;

@@ -20,6 +20,22 @@ export function findUnserved(schema: GraphQLSchema, rootValue: RootValue | undef
   );
 }
 
+/** Notes the resolvers as they are now. The result tells which fields a transform has not given another. */
+export function stillUnserved(
+  unserved: readonly UnservedField[],
+): (schema: GraphQLSchema) => UnservedField[] {
+  const before = unserved.map(({ field }) => ({ ...field }));
+  return (schema) =>
+    unserved.filter(({ type, field }, index) => {
+      const after = rootTypesOf(schema)
+        .find(({ name }) => name === type.name)
+        ?.getFields()[field.name];
+      return (
+        after && after.resolve === before[index]?.resolve && after.subscribe === before[index]?.subscribe
+      );
+    });
+}
+
 export function warnOfUnserved(unserved: readonly UnservedField[], report: Report): void {
   if (unserved.length === 0) return;
   const names = unserved.map(({ type, field }) => `${type.name}.${field.name}`).join(', ');

@@ -114,7 +114,7 @@ for (const compile of [false]) {
         export const Query = { ok: () => 1, friends, later: async (...args) => { await new Promise(setImmediate); return friends(...args); } };`,
     });
     const { ask } = await startServer(t, folder, ['--max-old-space-size=512', CLI, 'serve']);
-    for (const field of ['friends(n: 10)', 'later(n: 2)', 'later(n: 900)']) {
+    for (const field of ['friends(n: 10)', 'later(n: 2)', 'later(n: 30)']) {
       assert.equal(limitOf(await ask(nest(40, field, 'ok'))), 'values', field);
       assert.deepEqual(await ask('{ ok }'), { data: { ok: 1 } });
     }

@@ -3,6 +3,23 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { CLI, startServer } from '../support/cli.js';
 import { makeProject, REPOSITORY } from '../support/project.js';
+import { serve } from '../support/server.js';
+
+test('a nested query takes one SQL statement per level', async (t) => {
+  process.env.BOOKSHOP_DB = join(makeProject(), 'shop.db');
+  const { ask } = await serve(t, {
+    schema: join(REPOSITORY, 'schema'),
+    resolvers: join(REPOSITORY, 'resolvers'),
+  });
+  const { database } = await import('../../resolvers/_database.ts');
+  const statements = t.mock.method(database, 'prepare');
+  const { data } = await ask('{ authors { books { author { name } reviews { stars } } } }');
+  assert.deepEqual(
+    data.authors.map(({ books }) => books.map(({ author }) => author.name)),
+    [['Jane Austen', 'Jane Austen'], ['Charles Darwin'], ['Edward Gibbon']],
+  );
+  assert.equal(statements.mock.callCount(), 4);
+});
 
 test('the bookshop is seeded on first start, and keeps a review over a restart', async (t) => {
   const env = { BOOKSHOP_DB: join(makeProject(), 'shop.db') };

@@ -1,6 +1,10 @@
 import { Option, type Command } from 'commander';
 import { introspectionFromSchema, lexicographicSortSchema } from 'graphql';
 import { loadCheckedProject } from '../../api/start.js';
+import { documentFor } from '../../resolvers/audiences/document.js';
+import type { Plugin } from '../../resolvers/plugin.js';
+import type { CheckedDocument } from '../../sdl/build.js';
+import { treeOf } from '../../sdl/syntax-tree.js';
 import { printDocument, type PrintSettings } from '../../sdl/print.js';
 import { readOptions } from '../config.js';
 import { exit, EXIT } from '../exit.js';
@@ -9,6 +13,7 @@ import { printLine, reserveStdout } from '../output.js';
 
 interface PrintFlags extends ProjectFlags, PrintSettings {
   readonly introspection?: boolean;
+  readonly audience?: string;
 }
 
 export function addPrint(program: Command): void {
@@ -22,18 +27,41 @@ export function addPrint(program: Command): void {
     .option('--sort', 'sort types, fields, arguments and values by name')
     .option('--full', 'add a schema block and the built-in scalars, directives and introspection types')
     .addOption(new Option('--introspection', 'write the introspection result as JSON').conflicts('full'))
+    .option(
+      '--audience <name>',
+      'only what this audience sees; a name that the SDL lacks gets the public part',
+    )
     .action(print);
+}
+
+function asPublished(document: CheckedDocument, plugins: readonly Plugin[] = []): CheckedDocument {
+  const { ast } = plugins.reduce(
+    (tree, plugin) => plugin.printSchema?.(tree) ?? tree,
+    treeOf(document.definitions),
+  );
+  return ast as CheckedDocument;
 }
 
 async function print(flags: PrintFlags): Promise<void> {
   reserveStdout();
-  const { document, schema } = await loadCheckedProject(await readOptions(flags));
+  const options = await readOptions(flags);
+  const project = await loadCheckedProject(options);
+  const { audience } = flags;
+  const visible =
+    audience === undefined
+      ? undefined
+      : (project.audiences?.named.get(audience) ?? project.audiences?.public);
+  const schema = visible ?? project.schema;
   if (flags.introspection) {
     printLine(
       JSON.stringify(introspectionFromSchema(flags.sort ? lexicographicSortSchema(schema) : schema), null, 2),
     );
   } else {
-    process.stdout.write(printDocument(document, flags));
+    const document = visible ? documentFor(visible, project.document) : project.document;
+    // --full is for tools that need the schema as it is served, with what plugins add.
+    process.stdout.write(
+      printDocument(flags.full ? document : asPublished(document, options.plugins), flags),
+    );
   }
   await exit(EXIT.fine);
 }

@@ -1,0 +1,42 @@
+import type { IncomingMessage } from 'node:http';
+import type { Plugin } from '../../index.js';
+import { checkShapes, FUNCTION, OBJECT } from '../../options/shapes.js';
+import type { MaybePromise } from '../../values/guards.js';
+import { guardSchema } from './guard.js';
+import { BearerTokens, JWT_OPTIONS, JWT_SHAPE, type JwtOptions } from './jwt.js';
+import { readRules, type Policy } from './rules.js';
+
+export interface AuthOptions {
+  /** Checks Bearer tokens, and sets `context.user` to their claims. */
+  readonly jwt?: JwtOptions;
+  /** Finds the user of a request that has no token, as from a session. */
+  user?(req: IncomingMessage): MaybePromise<unknown>;
+  /** What `@auth(policy: "name")` asks. */
+  readonly policies?: Readonly<Record<string, Policy>>;
+}
+
+const DIRECTIVE = `
+  "Demands a user, who must also have one of the roles and pass the policy, if those are given."
+  directive @auth(roles: [String!], policy: String) repeatable on OBJECT | INTERFACE | FIELD_DEFINITION
+`;
+
+/** Sets `context.user`, and enforces `@auth`. */
+export function auth(options: AuthOptions = {}): Plugin {
+  checkShapes(options, { jwt: JWT_SHAPE, user: FUNCTION, policies: OBJECT }, 'auth.');
+  const tokens = options.jwt && new BearerTokens(options.jwt);
+  const plugin: Plugin = {
+    name: 'auth',
+    editSchema: (tree) => (tree.find('@auth') ? tree : tree.append(DIRECTIVE)),
+    async finishSchema(schema, problems) {
+      await tokens?.prepare(problems);
+      guardSchema(schema, readRules(schema, options.policies ?? {}, problems));
+    },
+    async context({ req, expireAt }) {
+      const claims = await tokens?.claimsOf(req);
+      if (claims?.exp !== undefined) expireAt((claims.exp + (options.jwt?.clockTolerance ?? 0)) * 1000);
+      const user = claims ?? (await options.user?.(req));
+      return user ? { user } : undefined;
+    },
+  };
+  return Object.defineProperty(plugin, JWT_OPTIONS, { value: options.jwt });
+}

@@ -1,0 +1,101 @@
+import {
+  isInputType,
+  isNonNullType,
+  Kind,
+  validateSchema,
+  type ASTNode,
+  type GraphQLSchema,
+  type InputValueDefinitionNode,
+} from 'graphql';
+import type { Report } from '../../diagnostics/report.js';
+import type { CheckedDocument } from '../../sdl/build.js';
+import { literalProblem } from '../../sdl/literals.js';
+import { declaredName, eachElement } from '../../sdl/nodes.js';
+import { pruneSchema } from './prune.js';
+import { audiencesOf, hiddenFrom, ownTypesOf, partsOfType, VISIBLE, type Part } from './visibility.js';
+
+export interface Audiences {
+  /** For every audience that the SDL does not name. */
+  readonly public: GraphQLSchema;
+  readonly named: ReadonlyMap<string, GraphQLSchema>;
+}
+
+/** Undefined if nothing is hidden from anyone. */
+export function buildAudiences(
+  schema: GraphQLSchema,
+  document: CheckedDocument,
+  report: Report,
+): Audiences | undefined {
+  if (!document.definitions.some((node) => declaredName(node) === `@${VISIBLE}`)) return undefined;
+  const names = new Set<string>();
+  let isUsed = false;
+  eachElement(document.definitions, (astNode) => {
+    const audiences = audiencesOf({ astNode });
+    isUsed ||= audiences !== undefined;
+    for (const name of audiences ?? []) names.add(name);
+  });
+  if (!isUsed) return undefined;
+  if (!allParts(schema).some(([part]) => audiencesOf(part))) {
+    report.error(
+      '"transform" returned a schema without its @visible marks.',
+      [],
+      'Keep the astNode of each type and field.',
+    );
+  }
+  return {
+    public: schemaFor(undefined, schema, report),
+    named: new Map([...names].map((name) => [name, schemaFor(name, schema, report)])),
+  };
+}
+
+function schemaFor(audience: string | undefined, whole: GraphQLSchema, report: Report): GraphQLSchema {
+  const hidden = hiddenFrom(audience, whole);
+  const schema = pruneSchema(whole, hidden);
+  const complain = (message: string, nodes: readonly (ASTNode | undefined)[] | undefined): void => {
+    const who = audience === undefined ? 'the public' : `the audience "${audience}"`;
+    report.error(`For ${who}: ${message}`, nodes, 'Change @visible so that what is left can stand alone.');
+  };
+
+  for (const error of validateSchema(schema)) {
+    if (!error.message.includes('invalid default value')) complain(error.message, error.nodes);
+  }
+  for (const [part, coordinate, owners] of allParts(whole)) {
+    const node = inputNodeOf(part);
+    const isRequired = node && isNonNullType(part.type) && !node.defaultValue;
+    if (isRequired && hidden.has(part) && !owners.some((owner) => hidden.has(owner))) {
+      complain(`${coordinate} is required but hidden.`, [node]);
+    }
+  }
+  for (const [part, coordinate] of allParts(schema)) {
+    const literal = inputNodeOf(part)?.defaultValue;
+    if (literal && isInputType(part.type) && literalProblem(literal, part.type, report)) {
+      complain(`The default of ${coordinate} is hidden.`, [literal]);
+    }
+  }
+  return schema;
+}
+
+function inputNodeOf({ astNode }: Part): InputValueDefinitionNode | undefined {
+  const node = astNode as ASTNode | null | undefined;
+  return node?.kind === Kind.INPUT_VALUE_DEFINITION ? node : undefined;
+}
+
+type Located = readonly [part: Part, coordinate: string, owners: readonly Part[]];
+
+export function allParts(schema: GraphQLSchema): Located[] {
+  const withArguments = (...[part, coordinate, owners]: Located): Located[] => [
+    [part, coordinate, owners],
+    ...(part.args ?? []).map((argument): Located => [
+      argument,
+      `${coordinate}(${argument.name}:)`,
+      [...owners, part],
+    ]),
+  ];
+  return [
+    ...schema.getDirectives().flatMap((directive) => withArguments(directive, `@${directive.name}`, [])),
+    ...ownTypesOf(schema).flatMap((type): Located[] => [
+      [type, type.name, []],
+      ...partsOfType(type).flatMap((part) => withArguments(part, `${type.name}.${part.name}`, [type])),
+    ]),
+  ];
+}

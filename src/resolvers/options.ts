@@ -1,0 +1,30 @@
+import type { GraphQLSchema } from 'graphql';
+import type { Location } from '../files/find.js';
+import type { TypeDefs } from '../sdl/parse.js';
+import type { OneOrMany } from '../values/collections.js';
+import type { MaybePromise } from '../values/guards.js';
+import type { ResolverSource } from './contributions.js';
+import type { Plugin } from './plugin.js';
+import type { DirectiveMap, MiddlewareMap, RootValue, UserResolver } from './types.js';
+
+export interface ProjectOptions {
+  /** A folder or file of SDL, or a list. Default `./schema`. */
+  readonly schema?: OneOrMany<Location>;
+  /** More SDL, as strings or documents. With it, `./schema` may be absent. */
+  readonly typeDefs?: TypeDefs;
+  /** A folder, file or resolver map, or a list. Default `./resolvers`, if it exists. */
+  readonly resolvers?: OneOrMany<ResolverSource>;
+  /** What root fields without a resolver read: a value, or a function of the context. */
+  readonly rootValue?: RootValue;
+  /** Replaces the default field resolver. */
+  readonly fieldResolver?: UserResolver;
+  /** Reads `#` comments above a definition as its description. */
+  readonly commentDescriptions?: boolean;
+  /** Functions around resolvers, by pattern: `*`, `Type.*`, `*.field` or `Type.field`. */
+  readonly middleware?: MiddlewareMap;
+  /** Middleware for the fields and types that use an SDL directive. */
+  readonly directives?: DirectiveMap;
+  readonly plugins?: readonly Plugin[];
+  /** Applied last, to the executable schema. */
+  readonly transform?: (schema: GraphQLSchema) => MaybePromise<GraphQLSchema>;
+}
