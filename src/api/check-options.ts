@@ -61,6 +61,10 @@ const SHAPES: Record<keyof Options, Shape> = {
   maskErrors: BOOLEAN,
   formatError: FUNCTION,
   onError: FUNCTION,
+  compile: either(
+    BOOLEAN,
+    shape('"always"', (value) => value === 'always'),
+  ),
   batching: BOOLEAN,
   cors: either(ORIGINS, group({ origin: ORIGINS, credentials: BOOLEAN })),
   persisted: group({

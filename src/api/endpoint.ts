@@ -1,6 +1,7 @@
 import { IncomingMessage, ServerResponse } from 'node:http';
 import { Socket } from 'node:net';
 import { print, type DocumentNode, type FormattedExecutionResult, type GraphQLSchema } from 'graphql';
+import { HotOperations } from '../compile/hot.js';
 import { HttpHandler, type Next } from '../http/handler.js';
 import { Exchange } from '../operation/exchange.js';
 import { Pipeline } from '../operation/pipeline.js';
@@ -36,7 +37,12 @@ export async function graphfold(options: Options = {}): Promise<Endpoint> {
 }
 
 export function createEndpoint(project: Project, options: Options): Endpoint {
-  const pipeline = new Pipeline(project, options);
+  const { compile = true } = options;
+  const pipeline = new Pipeline(
+    project,
+    options,
+    compile ? new HotOperations(compile === 'always') : undefined,
+  );
   const http = new HttpHandler(pipeline, options);
   const handle = (req: IncomingMessage, res: ServerResponse, next?: Next): void =>
     http.handle(req, res, next);

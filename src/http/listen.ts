@@ -1,4 +1,11 @@
-import { createServer, type RequestListener, type Server } from 'node:http';
+import {
+  createServer,
+  IncomingMessage,
+  ServerResponse,
+  type RequestListener,
+  type Server,
+  type ServerOptions,
+} from 'node:http';
 
 export interface ListenOptions {
   /** Default 4000. With 0 the system picks a free one. */
@@ -10,11 +17,34 @@ export interface ListenOptions {
 /** Starts a server for an Express app, or for any request handler. */
 export function listen(app: RequestListener, { port = 4000, host }: ListenOptions = {}): Promise<Server> {
   return new Promise((resolve, reject) => {
-    const server = createServer(app);
+    const server = createServer(classesFor(app), app);
     server.once('error', reject);
     server.listen({ port, host }, () => {
       server.off('error', reject);
       resolve(server);
     });
   });
+}
+
+/**
+ * Express changes the prototype of every `req` and `res`, which undoes V8's optimisations all through Node's
+ * HTTP code. Made with those prototypes in the first place, they are left alone.
+ */
+function classesFor(app: RequestListener & { request?: unknown; response?: unknown }): ServerOptions {
+  const { request, response } = app;
+  if (!(request instanceof IncomingMessage) || !(response instanceof ServerResponse)) return {};
+  return {
+    IncomingMessage: constructorOf(IncomingMessage, request),
+    ServerResponse: constructorOf(ServerResponse, response),
+  };
+}
+
+/** Not a subclass, whose prototype could only inherit from the app's and not be it. */
+function constructorOf<Base extends new (...args: never[]) => object>(base: Base, prototype: object): Base {
+  const initialise = base as unknown as (this: object, first: unknown, second: unknown) => void;
+  function Message(this: object, first: unknown, second: unknown): void {
+    initialise.call(this, first, second);
+  }
+  Message.prototype = prototype;
+  return Message as unknown as Base;
 }

@@ -27,7 +27,7 @@ export function respond(
 }
 
 function send(res: ServerResponse, reply: Reply, type: JsonType): void {
-  const body = toJson(reply.body);
+  const body = (reply.serialize ?? toJson)(reply.body);
   if (reply.headers) setHeaders(res, reply.headers);
   // Clients of plain JSON look for GraphQL errors only in a 200.
   const isBad = reply.isRefusal && type === GRAPHQL_RESPONSE_TYPE;

@@ -16,7 +16,10 @@ export class DocumentCache {
 
   get(text: string, hideSuggestions: boolean): Prepared {
     let prepared = this.#cache.get(text);
-    if (prepared) return prepared;
+    if (prepared) {
+      prepared.hits++;
+      return prepared;
+    }
     prepared = prepare(text, this.checks, hideSuggestions);
     if (this.#wasSeenBefore(text)) this.#cache.set(text, prepared, prepared.bytes);
     return prepared;

@@ -1,4 +1,4 @@
-import { specifiedRules, type GraphQLSchema } from 'graphql';
+import type { GraphQLSchema } from 'graphql';
 import { ContextExtender } from '../resolvers/plugin-context.js';
 import type { Project } from '../resolvers/project.js';
 import { isThenable, type MaybePromise } from '../values/guards.js';
@@ -30,7 +30,6 @@ export class Gate {
   ) {
     const { plugins = [], validationRules = [], introspection = true, audience } = options;
     const rules = [
-      ...specifiedRules,
       ...plugins.flatMap((plugin) => plugin.validationRules ?? []),
       ...(typeof validationRules === 'function' ? [] : validationRules),
     ];

@@ -4,6 +4,7 @@ import type { Plugin } from '../resolvers/plugin.js';
 import type { Project } from '../resolvers/project.js';
 import type { MaybePromise } from '../values/guards.js';
 import { andThen, attempt } from '../values/promises.js';
+import type { Accelerator } from './accelerator.js';
 import type { Admitted } from './admission.js';
 import { Presenter } from './errors/presenter.js';
 import type { Exchange } from './exchange.js';
@@ -27,7 +28,10 @@ export class Pipeline {
   readonly #watchers: readonly Plugin[];
   readonly #log = (error: unknown): string => this.presenter.log(error);
 
-  constructor(project: Project, options: OperationOptions) {
+  readonly #accelerator: Accelerator | undefined;
+
+  constructor(project: Project, options: OperationOptions, accelerator: Accelerator | undefined) {
+    this.#accelerator = accelerator;
     this.#options = options;
     this.limits = resolveLimits(options.limits);
     this.presenter = new Presenter(options);
@@ -89,15 +93,23 @@ export class Pipeline {
     if (admitted.operation.operation === OperationTypeNode.SUBSCRIPTION) {
       throw refuse('BAD_REQUEST', 'A subscription cannot be answered with a single response.');
     }
-    return andThen(evaluateRootValue(this.#options.rootValue, admitted.context), (rootValue) =>
-      andThen(interpret(admitted, rootValue, budget), (result) => this.#present(result, budget)),
-    );
+    return andThen(evaluateRootValue(this.#options.rootValue, admitted.context), (rootValue) => {
+      const execution = this.#accelerator?.execute(admitted, rootValue, budget);
+      const result = execution ? execution.result : interpret(admitted, rootValue, budget);
+      return andThen(result, (settled) => this.#present(settled, budget, execution?.serialize));
+    });
   }
 
-  #present(result: ExecutionResult, budget: Budget): Reply {
+  #present(result: ExecutionResult, budget: Budget, serialize: Reply['serialize']): Reply {
     if (budget.refusal) throw budget.refusal;
+    // An observer is handed the body, and might change its shape.
+    if (!result.errors)
+      return {
+        body: result as Reply['body'],
+        serialize: this.#watchers.length === 0 ? serialize : undefined,
+      };
     // With a valid document, only bad variables keep graphql from starting.
-    if (result.data === undefined && result.errors) throw new Refusal('BAD_USER_INPUT', result.errors);
+    if (result.data === undefined) throw new Refusal('BAD_USER_INPUT', result.errors);
     return this.presenter.result(result);
   }
 

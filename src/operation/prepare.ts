@@ -4,6 +4,7 @@ import {
   NoFragmentCyclesRule,
   parse,
   Source,
+  specifiedRules,
   validate,
   type DocumentNode,
   type FieldNode,
@@ -18,6 +19,7 @@ import { measureDocument } from './limits/measure.js';
 import { scanText } from './limits/scan-text.js';
 import { Widths } from './limits/widths.js';
 import { Refusal, refuse } from './refusal.js';
+import { validateBySpecifiedRules } from './validate.js';
 
 /** A query text that is parsed, within the limits and valid. Nothing in it depends on who asked. */
 export interface Prepared {
@@ -27,6 +29,9 @@ export interface Prepared {
   readonly fragments: Fragments;
   readonly introspection: readonly FieldNode[];
   readonly widths: Widths;
+  readonly depth: number;
+  /** How often it was served from the cache. */
+  hits: number;
   /** About how much memory it holds. */
   readonly bytes: number;
 }
@@ -34,6 +39,7 @@ export interface Prepared {
 export interface Checks {
   readonly schema: GraphQLSchema;
   readonly limits: Limits;
+  /** Beyond those of the specification. */
   readonly rules: readonly ValidationRule[];
 }
 
@@ -49,9 +55,11 @@ export function prepare(text: string, { schema, limits, rules }: Checks, hideSug
   if (text.length > LONG_TEXT.characters || lines > LONG_TEXT.lines) source.body = '';
 
   const fragments = fragmentsOf(document);
-  const { hasCycle, introspection } = measureDocument(document, fragments, limits);
+  const { hasCycle, introspection, depth } = measureDocument(document, fragments, limits);
   // Fragments in a cycle have no size, so the limits have not made the other rules safe to run.
-  checkRules(schema, document, hasCycle ? [NoFragmentCyclesRule] : rules, hideSuggestions);
+  if (hasCycle) checkRules(schema, document, [NoFragmentCyclesRule], hideSuggestions);
+  else if (rules.length > 0) checkRules(schema, document, [...specifiedRules, ...rules], hideSuggestions);
+  else refuseIfInvalid(validateBySpecifiedRules(schema, document, hideSuggestions));
   return {
     text,
     document,
@@ -59,6 +67,8 @@ export function prepare(text: string, { schema, limits, rules }: Checks, hideSug
     fragments,
     introspection,
     widths: new Widths(schema, fragments),
+    depth,
+    hits: 0,
     bytes: 1000 + text.length * 4 + tokens * BYTES_PER_TOKEN,
   };
 }
@@ -77,7 +87,10 @@ export function checkRules(
   rules: readonly ValidationRule[],
   hideSuggestions: boolean,
 ): void {
-  const errors = validate(schema, document, rules, { hideSuggestions });
+  refuseIfInvalid(validate(schema, document, rules, { hideSuggestions }));
+}
+
+function refuseIfInvalid(errors: readonly GraphQLError[]): void {
   if (errors.length > 0) throw new Refusal('GRAPHQL_VALIDATION_FAILED', errors);
 }
 

@@ -8,6 +8,8 @@ export interface Reply {
   /** A status that an error asked for. */
   status?: number;
   headers?: Record<string, string | string[]>;
+  /** A faster `toJson` for this very body. */
+  serialize?: ((body: FormattedExecutionResult) => string | Buffer) | undefined;
 }
 
 /** Throws if the value holds a cycle, or a `toJSON` that throws. */

@@ -21,6 +21,8 @@ const readDeclaredMember: FieldResolver = (parent, args, context, info) =>
 export function hasMember(parent: unknown, name: string): boolean {
   const holder = Object(parent) as Record<string, unknown>;
   if (name === 'constructor') return Object.hasOwn(holder, name);
+  // With `in` where that is enough, since a getter of the root value should not run at start-up.
+  if (!(name in Object.prototype) && name in holder) return true;
   const value = holder[name];
   return value !== undefined && value !== (Object.prototype as Record<string, unknown>)[name];
 }

@@ -35,6 +35,13 @@ export function coerceVariables(
   return result.coerced ? { variableValues: result.coerced } : (result as Coercion);
 }
 
-export function argumentsOf(field: Field, node: FieldNode, variableValues: VariableValues): Args {
-  return getArgumentValues(field, node, variableValues);
+export function argumentsOf(
+  field: Field,
+  node: FieldNode,
+  variableValues: VariableValues,
+  hideSuggestions = true,
+): Args {
+  // The last two parameters are graphql 17's.
+  const coerce: (...args: [Field, FieldNode, VariableValues, undefined, boolean]) => Args = getArgumentValues;
+  return coerce(field, node, variableValues, undefined, hideSuggestions);
 }

@@ -16,3 +16,8 @@ export function attempt<T>(work: () => MaybePromise<T>, recover: (error: unknown
 }
 
 export function ignore(): void {}
+
+/** Marks the promises among these values as handled, for when nothing will wait for them. */
+export function ignoreRejections(values: readonly unknown[]): void {
+  for (const value of values) if (value instanceof Promise) value.catch(ignore);
+}

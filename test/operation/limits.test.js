@@ -104,11 +104,11 @@ testOnEachPath(
   },
 );
 
-for (const compile of [false]) {
+for (const compile of [false, true]) {
   test(`a runaway result is stopped in a small heap, and the next request is served (compile: ${compile})`, async (t) => {
     const folder = makeProject({
       'schema/a.graphql': 'type Query { ok: Int, friends(n: Int!): [Query!]!, later(n: Int!): [Query] }',
-      'graphfold.config.mjs': `export default {};`,
+      'graphfold.config.mjs': `export default { compile: ${compile} };`,
       'resolvers/a.mjs': `
         const friends = (_, { n }) => Array.from({ length: n }, () => ({}));
         export const Query = { ok: () => 1, friends, later: async (...args) => { await new Promise(setImmediate); return friends(...args); } };`,

@@ -1,7 +1,7 @@
 import { test } from 'node:test';
 import { serve } from './server.js';
 
-const PATHS = { 'graphql-js': {} };
+const PATHS = { 'graphql-js': { compile: false }, compiled: { compile: 'always' } };
 
 /** Runs a test once per way of executing. Its second argument is `serve` for that way. */
 export function testOnEachPath(name, body) {

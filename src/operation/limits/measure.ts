@@ -17,6 +17,7 @@ interface Size {
 
 export interface DocumentTraits {
   readonly hasCycle: boolean;
+  readonly depth: number;
   /** Its `__schema` and `__type` fields. */
   readonly introspection: readonly FieldNode[];
 }
@@ -46,6 +47,7 @@ export function measureDocument(
 
 class Measurer implements DocumentTraits {
   hasCycle = false;
+  depth = 0;
   readonly introspection: FieldNode[] = [];
   /** Undefined while a fragment is being measured. */
   readonly sizes = new Map<FragmentDefinitionNode, Size | undefined>();
@@ -78,6 +80,7 @@ class Measurer implements DocumentTraits {
     }
     if (size.depth > this.#limits.depth) throw overLimit(this.#limits, 'depth', 'The query is too deep');
     this.#checkNesting(size.nesting);
+    this.depth = Math.max(this.depth, size.depth);
     return size;
   }
 

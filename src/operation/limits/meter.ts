@@ -13,7 +13,7 @@ import { fieldsOf, objectTypesOf, type Field } from '../../resolvers/fields.js';
 import type { FieldResolver } from '../../resolvers/types.js';
 import { IS_GRAPHQL_17 } from '../../resolvers/variables.js';
 import { isAsyncIterable, isIterableObject, isThenable } from '../../values/guards.js';
-import { ignore } from '../../values/promises.js';
+import { ignoreRejections } from '../../values/promises.js';
 import { guardListItem, intercept } from '../thenables.js';
 import type { Budget } from './budget.js';
 import type { Widths } from './widths.js';
@@ -79,12 +79,12 @@ function chargeList(type: GraphQLOutputType): Charge {
   const itemType = (getNullableType(type) as { ofType: GraphQLOutputType }).ofType;
   const chargeItem = isListType(getNullableType(itemType)) ? chargeList(itemType) : undefined;
   const needsGuard = !IS_GRAPHQL_17 && isNonNullType(itemType);
-  const isLeaf = !chargeItem && !isCompositeType(getNamedType(itemType));
+  const isLeaf = !isCompositeType(getNamedType(itemType));
 
   return (list, width, budget) => {
     const price = chargeItem ? 1 : 1 + width;
     // Whatever happens to the response, a promise that the list holds must not fail unhandled.
-    if (Array.isArray(list)) for (const item of list) if (item instanceof Promise) item.catch(ignore);
+    if (Array.isArray(list)) ignoreRejections(list);
     const prepare = (item: unknown): unknown => {
       const prepared = isThenable(item)
         ? intercept(item, chargeItem && ((inner) => chargeItem(inner, width, budget)))
@@ -95,8 +95,9 @@ function chargeList(type: GraphQLOutputType): Charge {
     };
     if (Array.isArray(list)) {
       if (!budget.spend(list.length * price)) return budget.halt;
-      if (list.length > LONG_LIST) return untilAbandoned(list, prepare, budget);
-      const isPlain = !chargeItem && (isLeaf || !needsGuard || list.length < 2) && !list.some(isThenable);
+      // Inner lists are paid for as they are reached.
+      if (list.length > LONG_LIST || chargeItem) return untilAbandoned(list, prepare, budget);
+      const isPlain = (isLeaf || !needsGuard || list.length < 2) && !list.some(isThenable);
       return isPlain ? list : Array.from(list, prepare);
     }
     // Anything else is paid for item by item, as it may never end.
