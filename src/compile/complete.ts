@@ -38,10 +38,31 @@ function completePromised(
   path: Path,
   info: Info,
 ): Pending {
-  // On graphql 17, metering takes a tick on the other path.
-  const isMetered = IS_GRAPHQL_17 && run.budget && plan.price > 0;
-  const promise = isMetered ? Promise.resolve(value).then((resolved) => resolved) : value;
+  if (IS_GRAPHQL_17 && run.budget && plan.price > 0) return completePrepaid(run, plan, value, path, info);
   const next = (resolved: unknown): unknown => completeValue(run, plan, resolved, path, info);
+  return resume(run, new PendingPosition(run, plan, path), value, next, TICKS.direct, TICKS.afterPromise);
+}
+
+/** On graphql 17 the other path pays for a promised value in a tick of its own, even if it is then dropped. */
+function completePrepaid(
+  run: Run,
+  plan: ValuePlan,
+  value: PromiseLike<unknown>,
+  path: Path,
+  info: Info,
+): Pending {
+  let deposit = 0;
+  const promise = Promise.resolve(value).then((resolved) => {
+    const isItem = typeof path.key === 'number';
+    if (plan.kind === 'list') deposit = Array.isArray(resolved) && !isItem ? resolved.length * plan.price : 0;
+    else deposit = resolved === null || resolved === undefined || resolved instanceof Error ? 0 : plan.price;
+    run.spend(deposit);
+    return resolved;
+  });
+  const next = (resolved: unknown): unknown => {
+    run.spend(-deposit);
+    return completeValue(run, plan, resolved, path, info);
+  };
   return resume(run, new PendingPosition(run, plan, path), promise, next, TICKS.direct, TICKS.afterPromise);
 }
 

@@ -1,9 +1,9 @@
 import { GraphQLBoolean, GraphQLEnumType, GraphQLFloat, GraphQLID, GraphQLInt, GraphQLString } from 'graphql';
-import { IS_GRAPHQL_17 } from '../resolvers/variables.js';
 import { getOrCreate } from '../values/collections.js';
 import { ignoreRejections } from '../values/promises.js';
 import { Code, quote } from './code.js';
 import { abandonObject, asError, completeMember, completePosition, watch } from './complete.js';
+import { emitArguments } from './emit-arguments.js';
 import { Join, joinList, Pending, TICKS } from './pending.js';
 import {
   isTypename,
@@ -108,21 +108,13 @@ class Emitter {
       const general = `${ref(completePosition)}(run, ${ref(field.value)}, ${value}, path, info)`;
       return `
         ${setPath}; ${setInfo};
-        try { run.step(); ${value} = ${ref(field.resolve)}(source, ${this.#arguments(field)}, run.context, info); } ${orError}
+        try { run.step(); ${value} = ${ref(field.resolve)}(source, ${emitArguments(field, this.code)}, run.context, info); } ${orError}
         ${this.#position(field.value, value, '', general)}`;
     }
     const general = `${ref(completeMember)}(run, ${ref(field)}, parent, ${value}, parentPath)`;
     return `
       try { ${value} = parent[${quote(field.definition.name)}]; } ${orError}
       ${this.#position(field.value, value, needsInfo(field.value) ? `${setPath}; ${setInfo}` : setPath, general)}`;
-  }
-
-  /** A new object for every call, since a resolver may change it. */
-  #arguments(field: FieldPlan): string {
-    const coerce = `run.coerceArguments(${this.#ref(field)})`;
-    if (field.definition.args.length === 0) return IS_GRAPHQL_17 ? '{ __proto__: null }' : '{}';
-    if (!field.hasFlatArguments) return coerce;
-    return `{ ${IS_GRAPHQL_17 ? '__proto__: null, ' : ''}...(run.coercedArguments[${field.id}] ??= ${coerce}) }`;
   }
 
   /** Completes the variable `value` in place. `prepare` sets `path` and `info`; `general` is the slow way. */

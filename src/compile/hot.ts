@@ -6,8 +6,8 @@ import type { MeteredScope } from '../operation/limits/meter.js';
 import type { Variables } from '../resolvers/collect-fields.js';
 import { withScope } from '../resolvers/execution-scope.js';
 import { valuesOf } from '../resolvers/variables.js';
-import { getOrCreate } from '../values/collections.js';
 import { Compiled } from './compiled.js';
+import { plainVariablesOf, type CopyVariables } from './plain-variables.js';
 import { planOperation, type Plan } from './plan.js';
 import { Variants } from './variants.js';
 
@@ -21,10 +21,16 @@ const HOT_FROM_HITS = 4;
 /** With this many lists within each other, one run can be long enough to repay compiling. */
 const HEAVY_LIST_NESTING = 5;
 
+interface Known {
+  readonly variants: Variants<Compiled>;
+  readonly copyVariables: CopyVariables;
+  readonly rootWidth: number;
+}
+
 /** Runs an endpoint's hot operations as compiled code. */
 export class HotOperations implements Accelerator {
   readonly #isEager: boolean;
-  readonly #variants = new WeakMap<OperationDefinitionNode, Variants<Compiled>>();
+  readonly #known = new WeakMap<OperationDefinitionNode, Known>();
 
   constructor(isEager: boolean) {
     this.#isEager = isEager;
@@ -32,16 +38,14 @@ export class HotOperations implements Accelerator {
 
   execute(admitted: Admitted, rootValue: unknown, budget: Budget): Execution | undefined {
     const { schema, prepared, operation, context, hideSuggestions } = admitted;
-    const isHot = this.#isEager || prepared.hits >= HOT_FROM_HITS;
-    // What introspection costs is known only by a dry run, which belongs to the other path.
-    if (prepared.introspection.length > 0 || !(isHot || prepared.depth > HEAVY_LIST_NESTING))
-      return undefined;
-
-    const variableValues = variableValuesOf(admitted);
-    const compiled = this.#find(admitted, valuesOf(variableValues), isHot);
+    const known = this.#known.get(operation) ?? this.#adopt(admitted);
+    if (!known) return undefined;
+    const variableValues = known.copyVariables(admitted.variables) ?? variableValuesOf(admitted);
+    const variables = valuesOf(variableValues);
+    const compiled = known.variants.get(variables, () => compile(admitted, variables));
     if (!compiled) return undefined;
     const { widths, fragments } = prepared;
-    if (!budget.spend(widths.of([operation]))) throw budget.refusal;
+    if (!budget.spend(known.rootWidth)) throw budget.refusal;
     const scope: MeteredScope = { request: budget, budget, widths };
     const inputs = {
       schema,
@@ -56,23 +60,31 @@ export class HotOperations implements Accelerator {
     return { result: compiled.execute(inputs), serialize: compiled.serialize };
   }
 
-  #find(admitted: Admitted, variables: Variables, isHot: boolean): Compiled | undefined {
-    const { documents, prepared, operation } = admitted;
-    let plan: Plan | undefined;
-    if (!isHot && !this.#variants.has(operation)) {
-      plan = planFor(admitted, variables);
-      if (!plan || plan.listNesting < HEAVY_LIST_NESTING) return undefined;
-    }
-    return getOrCreate(
-      this.#variants,
-      operation,
-      () => new Variants<Compiled>(operation, prepared.fragments),
-    ).get(variables, () => {
-      const compiled = Compiled.from(plan ?? planFor(admitted, variables), 'json');
-      if (compiled) documents.grow(prepared, compiled.bytes);
-      return compiled;
-    });
+  #adopt(admitted: Admitted): Known | undefined {
+    const { prepared, operation } = admitted;
+    // What introspection costs is known only by a dry run, which belongs to the other path.
+    if (prepared.introspection.length > 0) return undefined;
+    if (!this.#isEager && prepared.hits < HOT_FROM_HITS && !isHeavy(admitted)) return undefined;
+    const known = {
+      variants: new Variants<Compiled>(operation, prepared.fragments),
+      copyVariables: plainVariablesOf(operation),
+      rootWidth: prepared.widths.of([operation]),
+    };
+    this.#known.set(operation, known);
+    return known;
   }
+}
+
+function isHeavy(admitted: Admitted): boolean {
+  if (admitted.prepared.depth <= HEAVY_LIST_NESTING) return false;
+  const plan = planFor(admitted, valuesOf(variableValuesOf(admitted)));
+  return plan !== undefined && plan.listNesting >= HEAVY_LIST_NESTING;
+}
+
+function compile(admitted: Admitted, variables: Variables): Compiled | undefined {
+  const compiled = Compiled.from(planFor(admitted, variables), 'json');
+  if (compiled) admitted.documents.grow(admitted.prepared, compiled.bytes);
+  return compiled;
 }
 
 function planFor({ schema, prepared, operation }: Admitted, variables: Variables): Plan | undefined {

@@ -2,6 +2,9 @@ import { toJson } from '../operation/reply.js';
 
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
+const FOUR_SPACES = 0x20202020;
+/** From about this length, Node's own encoder repays the cost of calling it. */
+const LONG_STRING = 24;
 
 /** Writes JSON straight to UTF-8, byte for byte what `JSON.stringify` and encoding it would give. */
 export class JsonWriter {
@@ -27,14 +30,14 @@ export class JsonWriter {
 
   string(text: string): void {
     const { length } = text;
+    if (length >= LONG_STRING) return this.#encode(text);
     this.reserve(length + 2);
     const { bytes } = this;
     let at = this.at;
     bytes[at++] = QUOTE;
     for (let index = 0; index < length; index++) {
       const code = text.charCodeAt(index);
-      if (code < 0x20 || code > 0x7f || code === QUOTE || code === BACKSLASH)
-        return this.#unusualString(text);
+      if (code < 0x20 || code > 0x7f || code === QUOTE || code === BACKSLASH) return this.#encode(text);
       bytes[at++] = code;
     }
     bytes[at++] = QUOTE;
@@ -58,12 +61,21 @@ export class JsonWriter {
     return this.bytes.subarray(0, this.at);
   }
 
-  #unusualString(text: string): void {
-    this.#raw(JSON.stringify(text));
+  /** Encodes first and looks for what needs escaping after, as most text has none. */
+  #encode(text: string): void {
+    const view = this.reserve(roomFor(text) + 5);
+    const start = this.at + 1;
+    const end = start + this.bytes.write(text, start);
+    view.setInt32(end, FOUR_SPACES, true);
+    if (needsEscape(view, start, end) || (end - start !== text.length && !text.isWellFormed())) {
+      return this.#raw(JSON.stringify(text));
+    }
+    this.bytes[this.at] = this.bytes[end] = QUOTE;
+    this.at = end + 1;
   }
 
   #raw(json: string): void {
-    this.reserve(json.length > 1024 ? Buffer.byteLength(json) : json.length * 3);
+    this.reserve(roomFor(json));
     this.at += this.bytes.write(json, this.at);
   }
 
@@ -77,4 +89,21 @@ export class JsonWriter {
 
 function viewOf(bytes: Buffer): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+function roomFor(text: string): number {
+  return text.length > 1024 ? Buffer.byteLength(text) : text.length * 3;
+}
+
+/** Four bytes at a time: subtracting sets the top bit of an ASCII byte that was below the amount. */
+function needsEscape(view: DataView, start: number, end: number): boolean {
+  let found = 0;
+  for (let at = start; at < end; at += 4) {
+    const word = view.getInt32(at, true);
+    const control = word - FOUR_SPACES;
+    const quote = (word ^ 0x22222222) - 0x01010101;
+    const backslash = (word ^ 0x5c5c5c5c) - 0x01010101;
+    found |= (control | quote | backslash) & ~word;
+  }
+  return (found & 0x80808080) !== 0;
 }

@@ -18,12 +18,14 @@ export const TICKS = {
 
 const SETTLED = Promise.resolve();
 
+// These are made by the thousand, and on Node 20 `private` members are much cheaper to set up than `#` ones.
+
 /** A value that is not there yet. It never settles in the tick that made it, so it can be attached in time. */
 export class Pending {
   protected readonly run: Run;
-  #parent: Pending | undefined = undefined;
-  #key: string | number = 0;
-  #ticks = 0;
+  private parent: Pending | undefined = undefined;
+  private key: string | number = 0;
+  private ticks = 0;
 
   constructor(run: Run) {
     this.run = run;
@@ -31,46 +33,46 @@ export class Pending {
 
   /** Takes on the outcome of `child`, `ticks` after that is known. */
   follow(child: Pending, ticks: number, key: string | number = 0): this {
-    child.#parent = this;
-    child.#key = key;
-    this.#ticks = ticks;
+    child.parent = this;
+    child.key = key;
+    this.ticks = ticks;
     return this;
   }
 
   settle(outcome: unknown, hasFailed: boolean, ticks: number): void {
-    if (ticks > 0 && (hasFailed || this.run.keepsTime)) this.#settleLater(outcome, hasFailed, ticks);
+    if (ticks > 0 && (hasFailed || this.run.keepsTime)) this.settleLater(outcome, hasFailed, ticks);
     else this.conclude(outcome, hasFailed);
   }
 
   protected receive(outcome: unknown, hasFailed: boolean, _key: string | number): void {
-    this.settle(outcome, hasFailed, this.#ticks);
+    this.settle(outcome, hasFailed, this.ticks);
   }
 
   /** With no parent, the value was given up for a sibling's failure, and nobody is waiting. */
   protected conclude(outcome: unknown, hasFailed: boolean): void {
-    this.#parent?.receive(outcome, hasFailed, this.#key);
+    this.parent?.receive(outcome, hasFailed, this.key);
   }
 
-  #settleLater(outcome: unknown, hasFailed: boolean, ticks: number): void {
+  private settleLater(outcome: unknown, hasFailed: boolean, ticks: number): void {
     void SETTLED.then(() => this.settle(outcome, hasFailed, ticks - 1));
   }
 }
 
 /** A field or list item, where a failure turns into `null` if it may. */
 export class PendingPosition extends Pending {
-  readonly #plan: ValuePlan;
-  readonly #path: Path;
+  private readonly plan: ValuePlan;
+  private readonly path: Path;
 
   constructor(run: Run, plan: ValuePlan, path: Path) {
     super(run);
-    this.#plan = plan;
-    this.#path = path;
+    this.plan = plan;
+    this.path = path;
   }
 
   protected override conclude(outcome: unknown, hasFailed: boolean): void {
     if (!hasFailed) return super.conclude(outcome, false);
     try {
-      this.run.fail(this.#plan, outcome, this.#path);
+      this.run.fail(this.plan, outcome, this.path);
     } catch (error) {
       return super.conclude(error, true);
     }
@@ -80,43 +82,43 @@ export class PendingPosition extends Pending {
 
 /** An object or list with pending members. Like `Promise.all`, it fails with the first that fails. */
 export class Join extends Pending {
-  readonly #target: Record<string | number, unknown>;
-  readonly #ticks: number;
-  #missing = 0;
+  private readonly target: Record<string | number, unknown>;
+  private readonly ownTicks: number;
+  private missing = 0;
 
   constructor(run: Run, target: object, ticks: number) {
     super(run);
-    this.#target = target as Record<string | number, unknown>;
-    this.#ticks = ticks;
+    this.target = target as Record<string | number, unknown>;
+    this.ownTicks = ticks;
   }
 
   add(member: Pending, key: string | number): void {
-    this.#missing++;
+    this.missing++;
     this.follow(member, 0, key);
   }
 
   protected override receive(outcome: unknown, hasFailed: boolean, key: string | number): void {
-    if (this.#missing < 0) return;
+    if (this.missing < 0) return;
     if (hasFailed) {
-      this.#missing = -1;
-      return this.settle(outcome, true, this.#ticks);
+      this.missing = -1;
+      return this.settle(outcome, true, this.ownTicks);
     }
-    this.#target[key] = outcome;
-    if (--this.#missing === 0) this.settle(this.#target, false, this.#ticks);
+    this.target[key] = outcome;
+    if (--this.missing === 0) this.settle(this.target, false, this.ownTicks);
   }
 }
 
 /** Fails with a given error, however the value that it follows turns out. */
 export class Doomed extends Pending {
-  readonly #error: unknown;
+  private readonly error: unknown;
 
   constructor(run: Run, error: unknown) {
     super(run);
-    this.#error = error;
+    this.error = error;
   }
 
   protected override conclude(): void {
-    super.conclude(this.#error, true);
+    super.conclude(this.error, true);
   }
 }
 

@@ -1,13 +1,9 @@
 import {
   defaultFieldResolver,
-  getNamedType,
   isAbstractType,
-  isEnumType,
   isLeafType,
   isListType,
   isNonNullType,
-  isSpecifiedScalarType,
-  Kind,
   TypeNameMetaFieldDef,
   type FieldNode,
   type GraphQLAbstractType,
@@ -49,8 +45,6 @@ export interface FieldPlan {
   readonly definition: Field;
   /** Undefined if the field only reads its parent. */
   readonly resolve: FieldResolver | undefined;
-  /** Whether a shallow copy of one coercion of its arguments is as good as a fresh one. */
-  readonly hasFlatArguments: boolean;
   value: ValuePlan;
 }
 
@@ -176,7 +170,6 @@ class Planner {
     // Arguments are coerced, and may fail, even if the parent then has no use for them.
     const resolve =
       own ?? this.#settings.fieldResolver ?? (definition.args.length > 0 ? defaultFieldResolver : undefined);
-    const hasFlatArguments = hasFlatArgumentsIn(nodes[0], definition);
     const field = {
       id: this.#fieldCount++,
       key,
@@ -184,7 +177,6 @@ class Planner {
       parentType,
       definition,
       resolve,
-      hasFlatArguments,
     } as FieldPlan;
     field.value = this.#planValue(field, definition.type, true, lists);
     return field;
@@ -230,17 +222,4 @@ class Planner {
 
 export function isTypename(field: FieldPlan): boolean {
   return field.definition === TypeNameMetaFieldDef;
-}
-
-/** Lists, input objects and custom scalars written in the query give a new value each time they are coerced. */
-function hasFlatArgumentsIn(node: FieldNode, definition: Field): boolean {
-  return (node.arguments ?? []).every(({ name, value }) => {
-    const declared = definition.args.find((argument) => argument.name === name.value)?.type;
-    if (!declared || value.kind === Kind.VARIABLE || value.kind === Kind.NULL) return true;
-    const type = getNamedType(declared);
-    return (
-      (isNonNullType(declared) ? declared.ofType : declared) === type &&
-      (isSpecifiedScalarType(type) || isEnumType(type))
-    );
-  });
 }

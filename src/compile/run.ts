@@ -8,9 +8,9 @@ import {
   type OperationDefinitionNode,
 } from 'graphql';
 import type { Budget } from '../operation/limits/budget.js';
-import type { Fragments } from '../resolvers/collect-fields.js';
+import type { Fragments, Variables } from '../resolvers/collect-fields.js';
 import type { Args } from '../resolvers/types.js';
-import { argumentsOf, IS_GRAPHQL_17, type VariableValues } from '../resolvers/variables.js';
+import { argumentsOf, IS_GRAPHQL_17, valuesOf, type VariableValues } from '../resolvers/variables.js';
 import { ignoreRejections } from '../values/promises.js';
 import type { FieldPlan, Path, ValuePlan } from './plan.js';
 
@@ -36,6 +36,7 @@ export class Run {
   readonly inputs: RunInputs;
   readonly context: unknown;
   readonly budget: Budget | undefined;
+  readonly variables: Variables;
   /** By field id. */
   readonly coercedArguments: (Args | undefined)[] = [];
   errors: GraphQLError[] | undefined = undefined;
@@ -52,6 +53,7 @@ export class Run {
     this.inputs = inputs;
     this.context = inputs.context;
     this.budget = inputs.budget;
+    this.variables = valuesOf(inputs.variableValues);
   }
 
   info({ definition, nodes, parentType }: FieldPlan, path: Path): GraphQLResolveInfo {
@@ -91,6 +93,7 @@ export class Run {
     this.step();
     const error = locatedError(thrown, plan.field.nodes, responsePathAsArray(path));
     if (plan.isNonNull) throw error;
+    this.budget?.countFailure();
     this.record(error, path);
     return null;
   }

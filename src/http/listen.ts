@@ -46,5 +46,6 @@ function constructorOf<Base extends new (...args: never[]) => object>(base: Base
     initialise.call(this, first, second);
   }
   Message.prototype = prototype;
-  return Message as unknown as Base;
+  // V8 sizes instances by the chain of constructors. Too small, they would turn into slow dictionaries.
+  return Object.setPrototypeOf(Message, base) as Base;
 }

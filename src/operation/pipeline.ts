@@ -101,6 +101,7 @@ export class Pipeline {
   }
 
   #present(result: ExecutionResult, budget: Budget, serialize: Reply['serialize']): Reply {
+    if (result.errors) budget.checkErrors(result.errors.length);
     if (budget.refusal) throw budget.refusal;
     // An observer is handed the body, and might change its shape.
     if (!result.errors)

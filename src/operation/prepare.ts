@@ -59,7 +59,7 @@ export function prepare(text: string, { schema, limits, rules }: Checks, hideSug
   // Fragments in a cycle have no size, so the limits have not made the other rules safe to run.
   if (hasCycle) checkRules(schema, document, [NoFragmentCyclesRule], hideSuggestions);
   else if (rules.length > 0) checkRules(schema, document, [...specifiedRules, ...rules], hideSuggestions);
-  else refuseIfInvalid(validateBySpecifiedRules(schema, document, hideSuggestions));
+  else refuseIfInvalid(validateBySpecifiedRules(schema, text, document, hideSuggestions));
   return {
     text,
     document,

@@ -3,19 +3,15 @@
 import {
   BREAK,
   GraphQLError,
-  Kind,
-  OverlappingFieldsCanBeMergedRule,
-  specifiedRules,
   TypeInfo,
   ValidationContext,
   type ASTNode,
   type DocumentNode,
   type GraphQLSchema,
-  type SelectionSetNode,
 } from 'graphql';
 import { QueryDocumentKeys } from 'graphql/language/ast.js';
-import { responseKeyOf } from '../resolvers/collect-fields.js';
 import { IS_GRAPHQL_17 } from '../resolvers/variables.js';
+import { rulesFor } from './relevant-rules.js';
 
 type Key = string | number | undefined;
 type Parent = ASTNode | readonly ASTNode[];
@@ -50,6 +46,7 @@ const CHILD_KEYS = new Map(
 /** What `validate(schema, document)` gives, for a valid schema. */
 export function validateBySpecifiedRules(
   schema: GraphQLSchema,
+  text: string,
   document: DocumentNode,
   hideSuggestions: boolean,
 ): GraphQLError[] {
@@ -65,10 +62,7 @@ export function validateBySpecifiedRules(
   ) as boolean;
   const context = new ValidationContext(schema, document, typeInfo, report, settings);
   const walker = new Walker(typeInfo);
-  for (const rule of specifiedRules) {
-    if (rule !== OverlappingFieldsCanBeMergedRule || mayOverlap(document))
-      walker.listen(rule(context) as Record<string, Handlers>);
-  }
+  for (const rule of rulesFor(text, document)) walker.listen(rule(context) as Record<string, Handlers>);
   try {
     walker.walk(document, undefined, undefined);
   } catch (error) {
@@ -77,18 +71,6 @@ export function validateBySpecifiedRules(
     errors.push(error);
   }
   return errors;
-}
-
-/** Fields can overlap only through a fragment or a repeated key. That rule is by far the dearest. */
-function mayOverlap({ definitions }: DocumentNode): boolean {
-  const hasRepeat = ({ selections }: SelectionSetNode): boolean => {
-    const keys = new Set<string>();
-    return selections.some((node, index) => {
-      if (node.kind !== Kind.FIELD || keys.add(responseKeyOf(node)).size === index) return true;
-      return node.selectionSet !== undefined && hasRepeat(node.selectionSet);
-    });
-  };
-  return definitions.some((node) => node.kind !== Kind.OPERATION_DEFINITION || hasRepeat(node.selectionSet));
 }
 
 class Walker {

@@ -5,6 +5,7 @@ import { execute } from 'graphfold/execute';
 import { buildSchema, execute as executeOnGraphQL, getIntrospectionQuery, parse } from 'graphql';
 import { runNode } from '../support/cli.js';
 import { makeProject, plain } from '../support/project.js';
+import { randomOf } from '../support/random.js';
 import { serve } from '../support/server.js';
 
 const typeDefs = 'type Query { path: String, echo(text: String): String, self: Query, list: [Query] }';
@@ -80,6 +81,35 @@ test("a request's text stays text", async (t) => {
   assert.deepEqual(plain(execute({ schema: buildSchema(typeDefs), document, rootValue })), {
     data: { [text]: 'x' },
   });
+});
+
+test('strings of every length and content are written as JSON.stringify would', async (t) => {
+  const random = randomOf(1);
+  const specials = [
+    ...Array.from({ length: 0x82 }, (_, code) => String.fromCharCode(code)),
+    'é',
+    '\u0122',
+    '\u015c',
+    '☕',
+    '😀',
+    '\ud83d',
+    '\ude00',
+    '\ufffd',
+  ];
+  const texts = specials.flatMap((special) =>
+    random.times(
+      12,
+      12,
+      () => 'a'.repeat(random.below(30)) + special + random.pick(['', 'é', 'b']).repeat(random.below(9)),
+    ),
+  );
+  const { post } = await serve(t, {
+    typeDefs: 'type Query { texts: [String] }',
+    rootValue: { texts },
+    compile: 'always',
+  });
+  for (let round = 0; round < 4; round++)
+    assert.equal((await post({ query: '{ texts }' })).text, JSON.stringify({ data: { texts } }));
 });
 
 test('a large result with odd custom scalars is written as JSON.stringify would', async (t) => {

@@ -104,6 +104,20 @@ testOnEachPath(
   },
 );
 
+testOnEachPath('values stops a flood of errors', async (_t, start) => {
+  let failures = 0;
+  const failing = { a: () => new Error(`failure ${++failures}`) };
+  const { ask, logged } = await start({
+    ...OPTIONS,
+    rootValue: { ...self, many: ({ n }) => range(n, () => failing) },
+    limits: { values: 100_000 },
+  });
+  assert.equal((await ask('{ many(n: 1000) { a } }')).errors.length, 1000);
+  assert.equal(limitOf(await ask('{ many(n: 1001) { a } }')), 'values');
+  assert.equal(limitOf(await ask('{ many(n: 40000) { a } }')), 'values');
+  assert.deepEqual([logged.length, failures < 5000], [1000, true]);
+});
+
 for (const compile of [false, true]) {
   test(`a runaway result is stopped in a small heap, and the next request is served (compile: ${compile})`, async (t) => {
     const folder = makeProject({

@@ -57,7 +57,7 @@ test("damaged operations get exactly the errors of graphql's validate", async ()
       const { errors = [] } = await endpoint.execute({ query });
       const got = errors
         .filter(({ extensions }) => extensions?.code === 'GRAPHQL_VALIDATION_FAILED')
-        .map(({ extensions: _, ...error }) => error);
+        .map(({ extensions: _code, ...error }) => error);
       if (/^The schema has no/.test(got[0]?.message)) continue;
       assert.deepEqual(got, expected, query);
       for (const { message } of expected) messages.add(message.replace(/"[^"]*"|Did you.*/g, ''));

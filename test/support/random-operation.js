@@ -20,6 +20,7 @@ const ARGUMENTS = [
   '(n: 1)',
   '(n: $n, e: X)',
   '(m: $n)',
+  '(m: -0, n: null)',
   '(i: { list: [1, $n], next: {} })',
   '(s: "x", i: $i)',
 ];

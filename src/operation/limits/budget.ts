@@ -4,6 +4,8 @@ import type { Refusal } from '../refusal.js';
 import { overLimit, type Limits } from './limits.js';
 
 const STEPS_PER_HEAP_CHECK = 8192;
+const VALUES_PER_ERROR = 100;
+const FEWEST_ERRORS_ALLOWED = 1000;
 
 /**
  * The values that one response may still hold. A value is paid for before it is computed, so the work
@@ -14,6 +16,7 @@ export class Budget {
   refusal: Refusal | undefined = undefined;
   #left: number;
   #steps = 0;
+  #failures = 0;
   #lowestHeap = Infinity;
   #halt: GraphQLError | undefined = undefined;
   readonly #limits: Limits;
@@ -42,6 +45,18 @@ export class Budget {
   step(): boolean {
     if (++this.#steps % STEPS_PER_HEAP_CHECK === 0) this.#checkHeap();
     return this.refusal === undefined;
+  }
+
+  /** Stops a flood of errors early. The margin is for failures that do not end up in the response. */
+  countFailure(): void {
+    this.checkErrors(++this.#failures / 2);
+  }
+
+  /** An error takes about a hundred times as long as a value. */
+  checkErrors(count: number): void {
+    if (count > Math.max(FEWEST_ERRORS_ALLOWED, this.#limits.values / VALUES_PER_ERROR)) {
+      this.#exceed(`The response has too many errors, each of which counts as ${VALUES_PER_ERROR} values`);
+    }
   }
 
   abandon(refusal: Refusal): void {

@@ -61,7 +61,15 @@ function meter(resolve: FieldResolver, type: GraphQLOutputType): FieldResolver {
     if (!scope) return resolve(parent, args, context, info);
     const { budget } = scope;
     if (!budget.step()) return isNullable ? null : budget.halt;
-    const result = resolve(parent, args, context, info);
+    let result: unknown;
+    try {
+      result = resolve(parent, args, context, info);
+    } catch (error) {
+      budget.countFailure();
+      throw error;
+    }
+    if (result instanceof Error || (!isNullable && (result === null || result === undefined)))
+      budget.countFailure();
     if (!charge) return isThenable(result) ? Promise.resolve(result) : result;
     const width = isComposite ? scope.widths.of(info.fieldNodes) : 0;
     return isThenable(result)
@@ -77,7 +85,7 @@ const chargeObject: Charge = (value, width, budget) =>
 
 function chargeList(type: GraphQLOutputType): Charge {
   const itemType = (getNullableType(type) as { ofType: GraphQLOutputType }).ofType;
-  const chargeItem = isListType(getNullableType(itemType)) ? chargeList(itemType) : undefined;
+  const chargeItem = isListType(getNullableType(itemType)) ? whenReached(chargeList(itemType)) : undefined;
   const needsGuard = !IS_GRAPHQL_17 && isNonNullType(itemType);
   const isLeaf = !isCompositeType(getNamedType(itemType));
 
@@ -95,9 +103,8 @@ function chargeList(type: GraphQLOutputType): Charge {
     };
     if (Array.isArray(list)) {
       if (!budget.spend(list.length * price)) return budget.halt;
-      // Inner lists are paid for as they are reached.
-      if (list.length > LONG_LIST || chargeItem) return untilAbandoned(list, prepare, budget);
-      const isPlain = (isLeaf || !needsGuard || list.length < 2) && !list.some(isThenable);
+      if (list.length > LONG_LIST) return untilAbandoned(list, prepare, budget);
+      const isPlain = !chargeItem && (isLeaf || !needsGuard || list.length < 2) && !list.some(isThenable);
       return isPlain ? list : Array.from(list, prepare);
     }
     // Anything else is paid for item by item, as it may never end.
@@ -109,6 +116,16 @@ function chargeList(type: GraphQLOutputType): Charge {
     if (IS_GRAPHQL_17 && isAsyncIterable(list)) return mapAsyncItems(list, take);
     return isIterableObject(list) ? mapItems(list, take) : list;
   };
+}
+
+/** An inner list is paid for when graphql starts on it, which an earlier item's failure may prevent. */
+function whenReached(charge: Charge): Charge {
+  function* items(list: unknown, width: number, budget: Budget): Generator {
+    const charged = charge(list, width, budget);
+    if (charged instanceof Error) throw charged;
+    yield* charged as Iterable<unknown>;
+  }
+  return (list, width, budget) => (Array.isArray(list) ? items : charge)(list, width, budget);
 }
 
 /** A long list is paid for, but completing the rest of it for an abandoned response could fill the heap. */
