@@ -103,8 +103,9 @@ function chargeList(type: GraphQLOutputType): Charge {
     };
     if (Array.isArray(list)) {
       if (!budget.spend(list.length * price)) return budget.halt;
-      if (list.length > LONG_LIST) return untilAbandoned(list, prepare, budget);
-      const isPlain = !chargeItem && (isLeaf || !needsGuard || list.length < 2) && !list.some(isThenable);
+      // Promised inner lists are watched only once they are reached, as on the compiled path.
+      if (list.length > LONG_LIST || chargeItem) return untilAbandoned(list, prepare, budget);
+      const isPlain = (isLeaf || !needsGuard || list.length < 2) && !list.some(isThenable);
       return isPlain ? list : Array.from(list, prepare);
     }
     // Anything else is paid for item by item, as it may never end.
