@@ -1,5 +1,13 @@
 import type { Options } from 'graphfold';
 
 export default {
-  batching: true,
+  ide: true,
+  types: {
+    models: {
+      Author: './resolvers/_database#AuthorRow',
+      Book: './resolvers/_database#BookRow',
+      Review: './resolvers/_database#ReviewRow',
+    },
+    scalars: { Date: 'string' },
+  },
 } satisfies Options;

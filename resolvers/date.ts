@@ -1,4 +1,5 @@
 import { GraphQLError } from 'graphql';
+import type { Resolvers } from './_types.js';
 
 function toDay(value: unknown): string {
   // A round trip, since Date turns February 30 into March.
@@ -8,4 +9,4 @@ function toDay(value: unknown): string {
 
 export default {
   Date: { serialize: toDay, parseValue: toDay },
-};
+} satisfies Resolvers;

@@ -1,6 +1,7 @@
 import { GraphQLError } from 'graphql';
 import { batch } from 'graphfold';
-import { query, rowsFor, type BookRow, type ReviewRow } from './_database.js';
+import { query, rowsFor, type ReviewRow } from './_database.js';
+import type { Resolvers } from './_types.js';
 
 function badInput(message: string): GraphQLError {
   return new GraphQLError(message, { extensions: { code: 'BAD_USER_INPUT' } });
@@ -8,7 +9,7 @@ function badInput(message: string): GraphQLError {
 
 export default {
   Book: {
-    reviews: batch((books: readonly BookRow[]) =>
+    reviews: batch((books) =>
       rowsFor<ReviewRow>(
         'reviews',
         'bookId',
@@ -17,7 +18,7 @@ export default {
     ),
   },
   Mutation: {
-    addReview(_root: unknown, { input }: { input: { bookId: string; stars: number; text?: string | null } }) {
+    addReview(_root, { input }) {
       const { bookId, stars, text = null } = input;
       if (stars < 1 || stars > 5) throw badInput('A review has 1 to 5 stars.');
       const sql =
@@ -27,4 +28,4 @@ export default {
       return review;
     },
   },
-};
+} satisfies Resolvers;

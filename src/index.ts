@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 export { graphfold, type Endpoint } from './api/endpoint.js';
 export { loadSchema } from './api/load-schema.js';
 export type { Options } from './api/options.js';

@@ -10,6 +10,7 @@ import {
   group,
   listOf,
   LOCATION,
+  mapOf,
   OBJECT,
   oneOrMany,
   shape,
@@ -65,6 +66,22 @@ const SHAPES: Record<keyof Options, Shape> = {
     BOOLEAN,
     shape('"always"', (value) => value === 'always'),
   ),
+  mocks: BOOLEAN,
+  ide: BOOLEAN,
+  types: group({
+    context: STRING,
+    models: mapOf(STRING),
+    scalars: mapOf(
+      either(
+        STRING,
+        shape(
+          '{ input, output }',
+          (value) => isRecord(value) && STRING.fits(value.input) && STRING.fits(value.output),
+        ),
+      ),
+    ),
+    out: STRING,
+  }),
   batching: BOOLEAN,
   cors: either(ORIGINS, group({ origin: ORIGINS, credentials: BOOLEAN })),
   persisted: group({

@@ -7,15 +7,25 @@ import { reportImportFailure } from '../modules/failure.js';
 import { importModule } from '../modules/import.js';
 import { describeValue } from '../values/describe.js';
 import { isRecord } from '../values/guards.js';
-import type { ProjectFlags } from './flags.js';
+import type { ProjectFlags, ServingFlags } from './flags.js';
 
 export const CONFIG_FILES = ['ts', 'mts', 'js', 'mjs'].map((extension) => `graphfold.config.${extension}`);
 
 /** The options of the config file, if there is one, under those of the flags. */
-export async function readOptions({ config, schema, resolvers }: ProjectFlags): Promise<Options> {
+export async function readOptions({
+  config,
+  schema,
+  resolvers,
+  mock,
+}: ProjectFlags & Pick<ServingFlags, 'mock'>): Promise<Options> {
   const file = config ?? CONFIG_FILES.find((name) => existsSync(name));
   const fromFile = file === undefined ? {} : await importConfig(resolve(file));
-  return { ...fromFile, ...(schema && { schema }), ...(resolvers && { resolvers }) };
+  return {
+    ...fromFile,
+    ...(schema && { schema }),
+    ...(resolvers && { resolvers }),
+    ...(mock && { mocks: true }),
+  };
 }
 
 async function importConfig(path: string): Promise<Options> {

@@ -1,3 +1,7 @@
+import { inspect } from 'node:util';
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import { SchemaError } from '../diagnostics/schema-error.js';
+
 export const EXIT = { fine: 0, problem: 1, usage: 2 } as const;
 
 /** A user's mistake, which is printed without a stack trace. */
@@ -16,4 +20,11 @@ export async function exit(code: number): Promise<never> {
     new Promise((resolve) => stream.write('', resolve));
   await Promise.all([flush(process.stdout), flush(process.stderr)]);
   process.exit(code);
+}
+
+/** Only an error that is no mistake of the user's keeps its stack. */
+export function diagnosticsOf(error: unknown): readonly Diagnostic[] {
+  if (error instanceof SchemaError) return error.diagnostics;
+  const isExpected = error instanceof Problem || (error instanceof Error && 'syscall' in error);
+  return [{ severity: 'error', message: isExpected ? error.message : inspect(error), places: [] }];
 }

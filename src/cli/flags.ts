@@ -11,6 +11,10 @@ export interface ListenFlags {
   readonly host: string;
 }
 
+export interface ServingFlags extends ProjectFlags, ListenFlags {
+  readonly mock?: boolean;
+}
+
 export function addCommand(program: Command, usage: string, description: string, example: string): Command {
   return program
     .command(usage)
@@ -46,7 +50,8 @@ export function withListenFlags(command: Command): Command {
         .env('HOST')
         .default('127.0.0.1')
         .argParser(toHost),
-    );
+    )
+    .option('--mock', 'answer fields that have no resolver with made-up data');
 }
 
 export function wholeNumberUpTo(most: number): (text: string) => number {

@@ -10,7 +10,11 @@ import type { ListenFlags } from './flags.js';
 
 export const ENDPOINT_PATH = '/graphql';
 
-export async function createApp(endpoint: Endpoint): Promise<Express> {
+export async function serveEndpoint(endpoint: Endpoint, address: ListenFlags): Promise<Server> {
+  return listenOrExplain(await createApp(endpoint), address);
+}
+
+async function createApp(endpoint: Endpoint): Promise<Express> {
   const { default: express } = await importPeer('This command', 'express', () => import('express'));
   const app = express();
   app.disable('x-powered-by');
@@ -45,7 +49,7 @@ export function urlOf(server: Server, host: string): string {
 }
 
 /** Stops accepting, lets requests in flight finish, and cuts the rest at the deadline. False if it had to cut. */
-export function drain(server: Server, deadlineMs: number): Promise<boolean> {
+export function shutDown(server: Server, endpoint: Endpoint, deadlineMs: number): Promise<boolean> {
   return new Promise((resolve) => {
     // A kept-alive connection turns idle only when its request ends.
     const sweep = setInterval(() => server.closeIdleConnections(), 25);

@@ -14,8 +14,7 @@ export interface FileText {
 const SAVE_AS_UTF8 = 'Save the file as UTF-8.';
 
 /** Reads UTF-8 or UTF-16. Code pages are refused: the bytes do not say which one they are in. */
-export function readText(path: string, report: Report): FileText {
-  const file = displayPath(path);
+export function readText(path: string, report: Report, file = displayPath(path)): FileText {
   let bytes: Buffer;
   try {
     bytes = readFileSync(path);

@@ -7,6 +7,7 @@ import { isThenable, type MaybePromise } from '../values/guards.js';
 import { JSON_TYPE, parseAccept, type Accepted } from './accept.js';
 import { Cors, type CorsOption } from './cors.js';
 import { bodyFormatOf, decodeBody, decodeQueryString } from './decode-request.js';
+import { ideFileFor, serveIdeFile } from './ide.js';
 import { readBody } from './read-body.js';
 import { addVary, respond } from './respond.js';
 
@@ -15,6 +16,8 @@ export interface HttpOptions {
   readonly batching?: boolean;
   /** The other origins whose pages may call the endpoint. None by default. */
   readonly cors?: CorsOption;
+  /** Answers a browser's GET with GraphiQL. Off by default. */
+  readonly ide?: boolean;
 }
 
 export type Next = (error?: unknown) => void;
@@ -51,6 +54,11 @@ export class HttpHandler {
         status: 405,
         headers: { allow: 'GET, POST' },
       });
+    }
+    const ideFile = isGet && this.#options.ide && ideFileFor(req, accepted.named.has('text/html'));
+    if (ideFile) {
+      serveIdeFile(req, res, ideFile).catch((failure: unknown) => this.#fail(res, failure, accepted));
+      return;
     }
     if (!accepted.json) {
       const message = 'The Accept header must allow application/graphql-response+json or application/json.';

@@ -41,6 +41,13 @@ export function listOf(item: Shape): Shape {
   return shape(`a list, each item ${item.expected}`, fits);
 }
 
+export function mapOf(item: Shape): Shape {
+  return shape(
+    `an object, each value ${item.expected}`,
+    (value) => isRecord(value) && listOf(item).fits(Object.values(value)),
+  );
+}
+
 export function oneOrMany(item: Shape): Shape {
   return shape(
     `${item.expected}, or a list of those`,

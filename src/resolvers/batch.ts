@@ -15,6 +15,14 @@ export type BatchFunction<Parent, Arguments, Context, Result> = (
   info: GraphQLResolveInfo,
 ) => MaybePromise<readonly (Result | Error)[]>;
 
+/** Fits a field, and also a hook such as `__resolveReference`. */
+export type BatchResolver<Parent, Arguments, Context, Result> = ((
+  parent: NoInfer<Parent>,
+  context: unknown,
+  info: GraphQLResolveInfo,
+) => Promise<NoInfer<Result>>) &
+  ((parent: Parent, args: Arguments, context: Context, info: GraphQLResolveInfo) => Promise<Result>);
+
 interface Call {
   readonly parent: unknown;
   readonly args: unknown;
@@ -25,11 +33,11 @@ interface Call {
 /** A resolver that is called once for all the parents that ask for its field with the same arguments. */
 export function batch<Parent, Arguments = Args, Context = unknown, Result = unknown>(
   load: BatchFunction<Parent, Arguments, Context, Result>,
-): (parent: Parent, args: Arguments, context: Context, info: GraphQLResolveInfo) => Promise<Result> {
+): BatchResolver<Parent, Arguments, Context, Result> {
   if (typeof load !== 'function')
     throw new TypeError(`batch() needs a function, but was given ${describeValue(load)}.`);
   const requests = new WeakMap<object, Loaders>();
-  return (parent, args, context, info: GraphQLResolveInfo | undefined) => {
+  return (parent: unknown, args: unknown, context: unknown, info?: GraphQLResolveInfo) => {
     // Hooks such as __resolveReference have no arguments: they get (value, context, info).
     const call: Call = info
       ? { parent, args, context, info }

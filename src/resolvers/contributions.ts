@@ -26,6 +26,15 @@ export type ResolverSource = Location | ResolverMap;
 const DEFAULT_FOLDER = 'resolvers';
 const PARTS = ['resolvers', 'typeDefs', 'middleware', 'directives'];
 
+function isLocation(source: ResolverSource): source is Location {
+  return typeof source === 'string' || source instanceof URL;
+}
+
+/** The folders and files that the option names, whether or not they exist. */
+export function resolverLocationsOf(option: OneOrMany<ResolverSource> | undefined): Location[] {
+  return toList(option ?? DEFAULT_FOLDER).filter(isLocation);
+}
+
 export async function loadContributions(
   option: OneOrMany<ResolverSource> | undefined,
   report: Report,
@@ -35,7 +44,7 @@ export async function loadContributions(
   const contributions: Contribution[] = [];
 
   for (const [index, source] of sources.entries()) {
-    if (typeof source !== 'string' && !(source instanceof URL)) {
+    if (!isLocation(source)) {
       const label = sources.length > 1 ? `options.resolvers[${index}]` : 'options.resolvers';
       contributions.push({ origin: Origin.named(label), maps: [source] });
       continue;

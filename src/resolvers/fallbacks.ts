@@ -15,7 +15,7 @@ export function bindFallbacks(schema: GraphQLSchema, fieldResolver: FieldResolve
 }
 
 /** A field named `toString` or `constructor` must not be answered by what every object inherits. */
-const readDeclaredMember: FieldResolver = (parent, args, context, info) =>
+export const readDeclaredMember: FieldResolver = (parent, args, context, info) =>
   hasMember(parent, info.fieldName) ? defaultFieldResolver(parent, args, context, info) : undefined;
 
 export function hasMember(parent: unknown, name: string): boolean {

@@ -25,6 +25,8 @@ export interface ProjectOptions {
   /** Middleware for the fields and types that use an SDL directive. */
   readonly directives?: DirectiveMap;
   readonly plugins?: readonly Plugin[];
+  /** Answers fields that have no resolver and no data with made-up values. */
+  readonly mocks?: boolean;
   /** Applied last, to the executable schema. */
   readonly transform?: (schema: GraphQLSchema) => MaybePromise<GraphQLSchema>;
 }

@@ -13,7 +13,7 @@ export function isGraphQLFile(name: string): boolean {
 export function readGraphQLFiles(
   locations: readonly Location[],
   subject: string,
-  settings: ParseSettings,
+  settings: ParseSettings & { readonly nameOf?: (path: string) => string },
   report: Report,
 ): DefinitionNode[] {
   const search: FileSearch = { subject, wantsFile: isGraphQLFile };
@@ -26,7 +26,7 @@ export function readGraphQLFiles(
       report.error(`There is no .graphql, .graphqls or .gql file in ${root}.`, [], help);
     }
     return (paths ?? []).flatMap((path) => {
-      const { file, text, isCertain } = readText(path, report);
+      const { file, text, isCertain } = readText(path, report, settings.nameOf?.(path));
       if (isCertain) return parseSource(new Source(text, file), settings, report);
       doubtDeclaredNames(text, report);
       return [];

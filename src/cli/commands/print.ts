@@ -2,14 +2,12 @@ import { Option, type Command } from 'commander';
 import { introspectionFromSchema, lexicographicSortSchema } from 'graphql';
 import { loadCheckedProject } from '../../api/start.js';
 import { documentFor } from '../../resolvers/audiences/document.js';
-import type { Plugin } from '../../resolvers/plugin.js';
-import type { CheckedDocument } from '../../sdl/build.js';
-import { treeOf } from '../../sdl/syntax-tree.js';
 import { printDocument, type PrintSettings } from '../../sdl/print.js';
 import { readOptions } from '../config.js';
 import { exit, EXIT } from '../exit.js';
 import { addCommand, withProjectFlags, type ProjectFlags } from '../flags.js';
 import { printLine, reserveStdout } from '../output.js';
+import { asPublished } from '../published.js';
 
 interface PrintFlags extends ProjectFlags, PrintSettings {
   readonly introspection?: boolean;
@@ -32,14 +30,6 @@ export function addPrint(program: Command): void {
       'only what this audience sees; a name that the SDL lacks gets the public part',
     )
     .action(print);
-}
-
-function asPublished(document: CheckedDocument, plugins: readonly Plugin[] = []): CheckedDocument {
-  const { ast } = plugins.reduce(
-    (tree, plugin) => plugin.printSchema?.(tree) ?? tree,
-    treeOf(document.definitions),
-  );
-  return ast as CheckedDocument;
 }
 
 async function print(flags: PrintFlags): Promise<void> {

@@ -8,13 +8,12 @@ import {
   wholeNumberUpTo,
   withListenFlags,
   withProjectFlags,
-  type ListenFlags,
-  type ProjectFlags,
+  type ServingFlags,
 } from '../flags.js';
 import { printDiagnostics, printLine } from '../output.js';
-import { createApp, drain, listenOrExplain, urlOf } from '../server.js';
+import { serveEndpoint, shutDown, urlOf } from '../server.js';
 
-interface ServeFlags extends ProjectFlags, ListenFlags {
+interface ServeFlags extends ServingFlags {
   readonly drainMs: number;
 }
 
@@ -40,10 +39,10 @@ async function serve(flags: ServeFlags): Promise<void> {
   const project = await loadCheckedProject(options);
   printDiagnostics(project.warnings);
   const endpoint = createEndpoint(project, options);
-  const server = await listenOrExplain(await createApp(endpoint), flags);
+  const server = await serveEndpoint(endpoint, flags);
 
   const stop = async (): Promise<void> => {
-    const isClean = await drain(server, flags.drainMs);
+    const isClean = await shutDown(server, endpoint, flags.drainMs);
     if (!isClean) console.error(`graphfold: cut the requests still running after ${flags.drainMs} ms.`);
     await exit(EXIT.fine);
   };

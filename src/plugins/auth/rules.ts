@@ -17,8 +17,8 @@ export interface PolicyInput {
   readonly context: unknown;
 }
 
-/** Allows by giving a true value. Declared as a method, so that users may annotate its input. */
-export type Policy = { allows(input: PolicyInput): unknown }['allows'];
+/** Allows by giving a true value. Declared as a method, so that users may annotate the parts they use. */
+export type Policy = { allows(input: Partial<PolicyInput>): unknown }['allows'];
 
 /** One use of `@auth`. */
 export interface Rule {

@@ -1,0 +1,37 @@
+import { request, type IncomingMessage, type ServerResponse } from 'node:http';
+import { connect } from 'node:net';
+import { pipeline, type Duplex } from 'node:stream';
+import { ignore } from '../../values/promises.js';
+
+const HOST = '127.0.0.1';
+
+export function sendUnavailable(res: ServerResponse, message: string): void {
+  res.writeHead(503, { 'content-type': 'application/json; charset=utf-8' });
+  res.end(JSON.stringify({ errors: [{ message, extensions: { code: 'SERVICE_UNAVAILABLE' } }] }));
+}
+
+/** Request by request, so that a client's connection outlives any one worker. */
+export function forward(req: IncomingMessage, res: ServerResponse, port: number): void {
+  const headers = { ...req.headers, connection: 'keep-alive' };
+  const upstream = request(
+    { host: HOST, port, method: req.method, path: req.url, headers, agent: false },
+    (reply) => {
+      const { connection: _connection, 'keep-alive': _keepAlive, ...passed } = reply.headers;
+      res.writeHead(reply.statusCode ?? 502, passed).flushHeaders();
+      pipeline(reply, res, ignore);
+    },
+  );
+  upstream.on('error', () => {
+    if (!res.headersSent) sendUnavailable(res, 'The project stopped while answering.');
+  });
+  res.on('close', () => upstream.destroy());
+  req.pipe(upstream);
+}
+
+export function forwardUpgrade(req: IncomingMessage, socket: Duplex, head: Buffer, port: number): void {
+  const upstream = connect(port, HOST);
+  const headers = req.rawHeaders.map((text, index) => (index % 2 === 0 ? `${text}: ` : `${text}\r\n`));
+  upstream.write(`${req.method} ${req.url} HTTP/1.1\r\n${headers.join('')}\r\n`, 'latin1');
+  upstream.write(head);
+  pipeline(socket, upstream, socket, ignore);
+}

@@ -1,0 +1,82 @@
+import { once } from 'node:events';
+import { basename, relative, resolve, sep } from 'node:path';
+import { watch, type FSWatcher } from 'chokidar';
+import { messageOf } from '../../values/describe.js';
+import { CONFIG_FILES } from '../config.js';
+
+const SOURCE = /\.([cm]?[jt]s|graphqls?|gql)$/i;
+const SETTINGS = [...CONFIG_FILES, 'tsconfig.json', 'package.json'];
+
+function isWithin(folder: string, path: string): boolean {
+  return path === folder || path.startsWith(folder.endsWith(sep) ? folder : folder + sep);
+}
+
+/** Watches the working folder and whatever the project reads beyond it, but tells only of files that matter. */
+export class Watcher {
+  /** While the project is broken, the cure may be a file that nothing has imported yet. */
+  isBroken = false;
+  readonly #watcher: FSWatcher;
+  readonly #files = new Set(SETTINGS.map((name) => resolve(name)));
+  readonly #watched = new Set([process.cwd()]);
+  #roots: readonly string[] = [];
+  #typesPath: string | undefined;
+
+  constructor(onChange: () => void) {
+    this.#watcher = watch(process.cwd(), {
+      ignoreInitial: true,
+      atomic: false,
+      ignored: (path, stats) =>
+        stats?.isFile() ? !SOURCE.test(path) && !path.endsWith('.json') : this.#isSkipped(path),
+    });
+    this.#watcher.on('all', (event, path) => {
+      if (!event.endsWith('Dir') && this.#matters(path)) onChange();
+    });
+    this.#watcher.on('error', (error) =>
+      console.error(`graphfold: some files cannot be watched: ${messageOf(error)}`),
+    );
+  }
+
+  async ready(): Promise<void> {
+    await once(this.#watcher, 'ready').catch(() => undefined);
+  }
+
+  setSources(roots: readonly string[], typesPath: string): void {
+    this.#roots = roots;
+    this.#typesPath = typesPath;
+    for (const root of roots) this.#cover(root);
+  }
+
+  addFiles(paths: readonly string[]): void {
+    for (const path of paths) {
+      if (path.split(sep).includes('node_modules')) continue;
+      this.#files.add(path);
+      this.#cover(path);
+    }
+  }
+
+  close(): Promise<void> {
+    return this.#watcher.close();
+  }
+
+  #cover(path: string): void {
+    if (!this.#isSkipped(path) && [...this.#watched].some((folder) => isWithin(folder, path))) return;
+    this.#watched.add(path);
+    this.#watcher.add(path);
+  }
+
+  #isSkipped(path: string): boolean {
+    const isClear = (from: string): boolean =>
+      isWithin(from, path) &&
+      !relative(from, path)
+        .split(sep)
+        .some((name) => name.startsWith('.') || name === 'node_modules');
+    return ![...this.#watched].some(isClear);
+  }
+
+  #matters(path: string): boolean {
+    if (path === this.#typesPath) return false;
+    if (this.#files.has(path)) return true;
+    if (basename(path).startsWith('.')) return false;
+    return SOURCE.test(path) && (this.isBroken || this.#roots.some((root) => isWithin(root, path)));
+  }
+}

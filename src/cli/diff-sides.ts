@@ -1,0 +1,98 @@
+import { existsSync, statSync } from 'node:fs';
+import type { DefinitionNode } from 'graphql';
+import type { Options } from '../api/options.js';
+import { loadCheckedProject } from '../api/start.js';
+import { Report } from '../diagnostics/report.js';
+import { readAtRef, treeOfRef } from '../diff/git.js';
+import { asIntrospected, readIntrospection } from '../diff/introspection.js';
+import { toPath } from '../files/find.js';
+import { contributionOf, inlineDefinitionsOf, schemaLocationsOf } from '../resolvers/assemble.js';
+import { loadContributions } from '../resolvers/contributions.js';
+import { mergeDefinitions } from '../sdl/merge.js';
+import type { Declaration } from '../sdl/nodes.js';
+import { readGraphQLFiles } from '../sdl/read.js';
+import { EXIT, Problem } from './exit.js';
+import { printDiagnostics } from './output.js';
+import { asPublished } from './published.js';
+
+type Kind = 'folder' | 'file' | 'introspection' | 'ref';
+
+function kindOf(source: string): Kind {
+  if (existsSync(source))
+    return statSync(source).isDirectory() ? 'folder' : /\.json$/i.test(source) ? 'introspection' : 'file';
+  if (treeOfRef(source)) return 'ref';
+  throw new Problem(`${source} is not a folder, a file or a git ref.`, EXIT.usage);
+}
+
+/** The two schemas to compare. The project is taken in the form that is most like the old side. */
+export async function readSides(
+  old: string,
+  now: string | undefined,
+  options: Options,
+): Promise<(readonly Declaration[])[]> {
+  const kinds = [old, now].map((source) => source && kindOf(source));
+  const reader = new SideReader(options);
+  const sides = [
+    await reader.read(old),
+    now === undefined ? await reader.readProject(kindOf(old)) : await reader.read(now),
+  ];
+  reader.report.throwIfErrors();
+  printDiagnostics(reader.report.diagnostics);
+  return kinds.includes('introspection') ? sides.map(asIntrospected) : sides;
+}
+
+class SideReader {
+  readonly report = new Report();
+  readonly #options: Options;
+  #sources: { readonly paths: readonly string[]; readonly inline: readonly DefinitionNode[] } | undefined;
+
+  constructor(options: Options) {
+    this.#options = options;
+  }
+
+  async read(source: string): Promise<readonly Declaration[]> {
+    const kind = kindOf(source);
+    if (kind === 'introspection')
+      return mergeDefinitions(readIntrospection(source, this.report), this.report);
+    if (kind !== 'ref')
+      return mergeDefinitions(readGraphQLFiles([source], 'schema', this.#options, this.report), this.report);
+    const { paths, inline } = await this.#findSources();
+    if (inline.length > 0) {
+      this.report.warn(
+        'Changes to typeDefs in code are not seen at a git ref.',
+        [],
+        'To see them, compare with the output of "graphfold print".',
+      );
+    }
+    return mergeDefinitions(
+      [...readAtRef(source, treeOfRef(source)!, paths, this.#options, this.report), ...inline],
+      this.report,
+    );
+  }
+
+  /** Against other schema files it is the SDL as written, and otherwise the schema with what plugins add. */
+  async readProject(against: Kind): Promise<readonly Declaration[]> {
+    if (against === 'folder' || against === 'ref') {
+      const { paths, inline } = await this.#findSources();
+      return mergeDefinitions(
+        [...readGraphQLFiles(paths, 'schema', this.#options, this.report), ...inline],
+        this.report,
+      );
+    }
+    const { document } = await loadCheckedProject(this.#options);
+    return (against === 'file' ? asPublished(document, this.#options.plugins) : document).definitions;
+  }
+
+  async #findSources(): Promise<{
+    readonly paths: readonly string[];
+    readonly inline: readonly DefinitionNode[];
+  }> {
+    if (this.#sources) return this.#sources;
+    const own = [
+      contributionOf(this.#options),
+      ...(await loadContributions(this.#options.resolvers, this.report)),
+    ];
+    const paths = schemaLocationsOf(this.#options, own).map(toPath);
+    return (this.#sources = { paths, inline: inlineDefinitionsOf(own, this.#options, this.report) });
+  }
+}

@@ -1,0 +1,79 @@
+import { basename } from 'node:path';
+import { MANIFEST } from './manifest.js';
+
+const json = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
+
+export function projectFiles(folder: string): Record<string, string> {
+  const { express, graphql, typescript } = MANIFEST.devDependencies;
+  return {
+    'package.json': json({
+      name:
+        basename(folder)
+          .toLowerCase()
+          .replace(/[^a-z0-9]+/g, '-')
+          .replace(/^-|-$/g, '') || 'api',
+      private: true,
+      type: 'module',
+      scripts: {
+        dev: 'graphfold dev',
+        start: 'graphfold serve',
+        check: 'graphfold check && graphfold types --check && tsc',
+      },
+      dependencies: { express, graphfold: `^${MANIFEST.version}`, graphql },
+      devDependencies: { typescript },
+    }),
+    'tsconfig.json': json({
+      compilerOptions: {
+        target: 'es2023',
+        module: 'preserve',
+        types: ['node'],
+        strict: true,
+        skipLibCheck: true,
+        noEmit: true,
+      },
+    }),
+    '.gitignore': 'node_modules/\n',
+  };
+}
+
+export const CONFIG = {
+  'graphfold.config.ts': `import type { Options } from 'graphfold';
+
+export default {} satisfies Options;
+`,
+};
+
+export const SAMPLE = {
+  'schema/note.graphql': `type Note {
+  id: ID!
+  text: String!
+}
+
+extend type Query {
+  hello(name: String! = "world"): String!
+  notes: [Note!]!
+}
+
+extend type Mutation {
+  addNote(text: String!): Note!
+}
+`,
+  'resolvers/note.ts': `import type { Note, Resolvers } from './_types.js';
+
+const notes: Note[] = [{ id: '1', text: 'Add a field to schema/note.graphql.' }];
+
+export default {
+  Query: {
+    hello: (_root, { name }) => \`Hello, \${name}!\`,
+    notes: () => notes,
+  },
+  Mutation: {
+    addNote(_root, { text }) {
+      const note = { id: String(notes.length + 1), text };
+      notes.push(note);
+      return note;
+    },
+  },
+} satisfies Resolvers;
+`,
+};

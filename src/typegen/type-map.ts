@@ -1,0 +1,76 @@
+import {
+  isListType,
+  isNonNullType,
+  isScalarType,
+  type GraphQLNamedType,
+  type GraphQLSchema,
+  type GraphQLType,
+} from 'graphql';
+import type { TypeOptions } from '../api/options.js';
+import type { Report } from '../diagnostics/report.js';
+import { Names } from './names.js';
+import { isReference, References } from './references.js';
+
+/** `input` is what a resolver is given, `result` what it may return, and `member` what a parent holds. */
+export type Use = 'input' | 'result' | 'member';
+
+const BUILT_IN = new Map([
+  ['String', 'string'],
+  ['ID', 'string'],
+  ['Int', 'number'],
+  ['Float', 'number'],
+  ['Boolean', 'boolean'],
+]);
+
+/** The TypeScript type for each GraphQL type. */
+export class TypeMap {
+  readonly names: Names;
+  readonly references: References;
+  readonly #options: TypeOptions;
+
+  constructor(schema: GraphQLSchema, options: TypeOptions, outPath: string, report: Report) {
+    const { context = '', models = {}, scalars = {} } = options;
+    const written = [
+      context,
+      ...Object.values(models),
+      ...Object.values(scalars).flatMap((given) =>
+        typeof given === 'string' ? given : Object.values(given),
+      ),
+    ];
+    // A global that the config names, such as Date, must not be shadowed by a type of the schema.
+    this.names = new Names(
+      written.filter((text) => !isReference(text)).flatMap((text) => text.match(/\w+/g) ?? []),
+    );
+    this.references = new References(outPath, this.names, report);
+    this.#options = options;
+    // The schema's own types get first pick.
+    for (const type of Object.values(schema.getTypeMap())) if (!isScalarType(type)) this.names.for(type.name);
+  }
+
+  modelOf({ name }: GraphQLNamedType): string | undefined {
+    const { models = {} } = this.#options;
+    return Object.hasOwn(models, name) ? this.references.typeOf(models[name]!) : undefined;
+  }
+
+  of(type: GraphQLType, use: Use): string {
+    if (isNonNullType(type)) return this.#present(type.ofType, use);
+    return `${this.#present(type, use)} | null${use === 'result' ? ' | undefined' : ''}`;
+  }
+
+  #present(type: GraphQLType, use: Use): string {
+    if (isListType(type)) {
+      const item = this.of(type.ofType, use);
+      if (use === 'result') return `List<${item}>`;
+      return `${use === 'member' ? 'readonly ' : ''}${/^[\w.]+$/.test(item) ? item : `(${item})`}[]`;
+    }
+    const { name } = type as GraphQLNamedType;
+    if (!isScalarType(type)) return this.names.for(name);
+    const { scalars = {} } = this.#options;
+    if (!Object.hasOwn(scalars, name))
+      return name === 'ID' && use === 'result' ? 'string | number' : (BUILT_IN.get(name) ?? 'unknown');
+    const given = scalars[name]!;
+    return this.references.typeOf(
+      typeof given === 'string' ? given : given[use === 'input' ? 'input' : 'output'],
+    );
+  }
+}

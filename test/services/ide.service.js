@@ -1,0 +1,42 @@
+import assert from 'node:assert/strict';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import express from 'express';
+import { graphfold } from 'graphfold';
+import helmet from 'helmet';
+import { openPage } from '../support/browser.js';
+import { makeProject, REPOSITORY } from '../support/project.js';
+import { start } from '../support/server.js';
+
+test("under helmet's CSP and any path, the IDE runs queries and shows docs, from one origin", async (t) => {
+  process.env.BOOKSHOP_DB = join(makeProject(), 'shop.db');
+  const endpoint = await graphfold({
+    schema: join(REPOSITORY, 'schema'),
+    resolvers: join(REPOSITORY, 'resolvers'),
+    ide: true,
+  });
+  const { origin } = await start(t, express().use(helmet()).use('/deep/api', endpoint));
+  const { page, requests, complaints, runQuery, resultShows } = await openPage(t);
+
+  for (const path of ['/deep/api/', '/deep/api']) {
+    await page.goto(origin + path);
+    await runQuery(
+      '{\n  books(genre: FICTION) {\n    title\n    published\n    author {\n      name\n    }\n  }\n}',
+    );
+    await resultShows('Jane Austen');
+  }
+  await page.getByLabel('Show Documentation Explorer').click();
+  await page
+    .locator('.graphiql-doc-explorer')
+    .getByRole('link', { name: 'Query', exact: true })
+    .first()
+    .click();
+  await page.getByText('Authors and books whose name or title holds the text.').waitFor();
+  if (process.env.SCREENSHOT) await page.screenshot({ path: process.env.SCREENSHOT });
+
+  assert.deepEqual(
+    requests.filter((url) => !url.startsWith(`${origin}/deep/api`)),
+    [],
+  );
+  assert.deepEqual(complaints, []);
+});
