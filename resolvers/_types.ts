@@ -92,6 +92,18 @@ export interface SearchResultResolvers {
   __resolveType?: Hook<'Author' | 'Book' | undefined, SearchResult>;
 }
 
+export type Subscription = object;
+
+export interface SubscriptionReviewAddedArgs {
+  bookId?: string | null;
+}
+
+export interface SubscriptionResolvers {
+  /** Each new review, of one book or of all. */
+  reviewAdded?: SubscriptionResolver<'reviewAdded', Review, SubscriptionReviewAddedArgs>;
+  __isTypeOf?: Hook<boolean, any>;
+}
+
 /** Any part of the resolver map, as one module gives it. */
 export interface Resolvers {
   Author?: AuthorResolvers;
@@ -102,6 +114,7 @@ export interface Resolvers {
   Query?: QueryResolvers;
   Review?: ReviewResolvers;
   SearchResult?: SearchResultResolvers;
+  Subscription?: SubscriptionResolvers;
 }
 
 export interface Parents {
@@ -110,6 +123,7 @@ export interface Parents {
   Mutation: unknown;
   Query: unknown;
   Review: Review;
+  Subscription: unknown;
 }
 
 type Gives<R> = R extends (...args: never[]) => infer Result ? Result : never;

@@ -10,3 +10,4 @@ export type { Plugin } from './resolvers/plugin.js';
 export { selection, type SelectedField } from './resolvers/selection.js';
 export type { Middleware } from './resolvers/types.js';
 export { SyntaxTree } from './sdl/syntax-tree.js';
+export { createPubSub, type PubSub } from './pubsub/pubsub.js';

@@ -1,8 +1,10 @@
-import { IncomingMessage, ServerResponse } from 'node:http';
+import { IncomingMessage, ServerResponse, type Server } from 'node:http';
 import { Socket } from 'node:net';
+import { setImmediate } from 'node:timers/promises';
 import { print, type DocumentNode, type FormattedExecutionResult, type GraphQLSchema } from 'graphql';
 import { HotOperations } from '../compile/hot.js';
 import { HttpHandler, type Next } from '../http/handler.js';
+import { Upgrades } from '../http/websocket/upgrades.js';
 import { Exchange } from '../operation/exchange.js';
 import { Pipeline } from '../operation/pipeline.js';
 import { toJson } from '../operation/reply.js';
@@ -27,6 +29,10 @@ export interface Endpoint {
   readonly schema: GraphQLSchema;
   /** Runs an operation without HTTP, and gives what a client would get. */
   execute(request: ExecuteRequest): Promise<FormattedExecutionResult>;
+  /** Also serves graphql-ws on this server, at `path` (default `/graphql`). */
+  attach(server: Server, path?: string): void;
+  /** Ends every stream and WebSocket, refuses new ones, and waits for the requests that are under way. */
+  close(): Promise<void>;
 }
 
 /** Reads `./schema` and `./resolvers`, or what the options name. Rejects with a `SchemaError`. */
@@ -46,7 +52,15 @@ export function createEndpoint(project: Project, options: Options): Endpoint {
   const http = new HttpHandler(pipeline, options);
   const handle = (req: IncomingMessage, res: ServerResponse, next?: Next): void =>
     http.handle(req, res, next);
+  const upgrades = new Upgrades(pipeline, http.cors);
   return Object.assign(handle, {
+    attach: (server: Server, path = '/graphql') => upgrades.attach(server, path),
+    async close() {
+      await pipeline.close();
+      // The last messages of the streams go out before their sockets close.
+      await setImmediate();
+      await upgrades.close();
+    },
     schema: project.schema,
     execute: (request: ExecuteRequest) => executeDirectly(pipeline, request),
   });

@@ -11,7 +11,9 @@ import type { ListenFlags } from './flags.js';
 export const ENDPOINT_PATH = '/graphql';
 
 export async function serveEndpoint(endpoint: Endpoint, address: ListenFlags): Promise<Server> {
-  return listenOrExplain(await createApp(endpoint), address);
+  const server = await listenOrExplain(await createApp(endpoint), address);
+  endpoint.attach(server, ENDPOINT_PATH);
+  return server;
 }
 
 async function createApp(endpoint: Endpoint): Promise<Express> {
@@ -48,7 +50,7 @@ export function urlOf(server: Server, host: string): string {
   return `http://${host.includes(':') ? `[${host}]` : host}:${port}${ENDPOINT_PATH}`;
 }
 
-/** Stops accepting, lets requests in flight finish, and cuts the rest at the deadline. False if it had to cut. */
+/** Stops accepting, ends streams, lets requests in flight finish, and cuts the rest at the deadline. False if it had to cut. */
 export function shutDown(server: Server, endpoint: Endpoint, deadlineMs: number): Promise<boolean> {
   return new Promise((resolve) => {
     // A kept-alive connection turns idle only when its request ends.
@@ -63,5 +65,6 @@ export function shutDown(server: Server, endpoint: Endpoint, deadlineMs: number)
       resolve(isClean);
     };
     server.close(() => finish(true));
+    void endpoint.close();
   });
 }

@@ -1,3 +1,4 @@
+import type { IncrementalFormat } from '../operation/streams/graphql-17.js';
 import { parseMediaType } from './media-type.js';
 
 export const JSON_TYPE = 'application/json';
@@ -11,6 +12,8 @@ export interface Accepted {
   readonly json: JsonType | undefined;
   /** The types that it names outright. */
   readonly named: ReadonlySet<string>;
+  readonly takesEvents: boolean;
+  readonly incrementalFormat: IncrementalFormat | undefined;
 }
 
 export function parseAccept(header: string | undefined): Accepted {
@@ -28,5 +31,13 @@ export function parseAccept(header: string | undefined): Accepted {
   const firstNamed = named.find((name) => name === JSON_TYPE || name === GRAPHQL_RESPONSE_TYPE);
   const best =
     plain === graphql ? (firstNamed ?? JSON_TYPE) : plain > graphql ? JSON_TYPE : GRAPHQL_RESPONSE_TYPE;
-  return { json: plain > 0 || graphql > 0 ? best : undefined, named: new Set(named) };
+  const takesEvents = named.includes('text/event-stream');
+  const isLegacy = /deferSpec="?20220824/i.test(header ?? '') && !/incrementalSpec/i.test(header ?? '');
+  const takesParts = takesEvents || named.includes('multipart/mixed');
+  return {
+    json: plain > 0 || graphql > 0 ? best : undefined,
+    named: new Set(named),
+    takesEvents,
+    incrementalFormat: takesParts ? (isLegacy ? 'legacy' : 'current') : undefined,
+  };
 }

@@ -10,6 +10,7 @@ import { bodyFormatOf, decodeBody, decodeQueryString } from './decode-request.js
 import { ideFileFor, serveIdeFile } from './ide.js';
 import { readBody } from './read-body.js';
 import { addVary, respond } from './respond.js';
+import { EVENT_STREAM, MULTIPART, streamResponse, type Framing } from './stream-response.js';
 
 export interface HttpOptions {
   /** Takes a JSON array of operations in one POST. Off by default. */
@@ -26,20 +27,20 @@ export type Next = (error?: unknown) => void;
 export class HttpHandler {
   readonly #pipeline: Pipeline;
   readonly #options: HttpOptions;
-  readonly #cors: Cors | undefined;
+  readonly cors: Cors | undefined;
   #lastAccept: { readonly header: string | undefined; readonly accepted: Accepted } | undefined;
 
   constructor(pipeline: Pipeline, options: HttpOptions) {
     this.#pipeline = pipeline;
     this.#options = options;
-    this.#cors = options.cors ? new Cors(options.cors) : undefined;
+    this.cors = options.cors ? new Cors(options.cors) : undefined;
   }
 
   handle(req: IncomingMessage, res: ServerResponse, next?: Next): void {
     if (next && isBelowMountPath(req)) return next();
     const accepted = this.#acceptedBy(req.headers.accept);
     try {
-      if (this.#cors?.handle(req, res)) return;
+      if (this.cors?.handle(req, res)) return;
       this.#route(new Exchange(req, res, this.#pipeline.limits), accepted);
     } catch (failure) {
       this.#fail(res, failure, accepted);
@@ -60,7 +61,7 @@ export class HttpHandler {
       serveIdeFile(req, res, ideFile).catch((failure: unknown) => this.#fail(res, failure, accepted));
       return;
     }
-    if (!accepted.json) {
+    if (!accepted.json && !accepted.incrementalFormat) {
       const message = 'The Accept header must allow application/graphql-response+json or application/json.';
       throw refuse('NOT_ACCEPTABLE', message, { status: 406 });
     }
@@ -81,6 +82,10 @@ export class HttpHandler {
   }
 
   #answer(raw: unknown, exchange: Exchange, accepted: Accepted): void {
+    if (!Array.isArray(raw)) {
+      exchange.takesEvents = accepted.takesEvents;
+      exchange.incrementalFormat = accepted.incrementalFormat;
+    }
     const answer = Array.isArray(raw)
       ? this.#answerBatch(raw, exchange)
       : this.#pipeline.answer(raw, exchange);
@@ -107,7 +112,12 @@ export class HttpHandler {
   }
 
   #send(res: ServerResponse, answer: Reply | Reply[], accepted: Accepted): void {
-    respond(res, answer, accepted.json ?? JSON_TYPE, this.#pipeline.presenter);
+    const { presenter } = this.#pipeline;
+    const framing = Array.isArray(answer) ? undefined : framingOf(answer, accepted);
+    if (!framing || Array.isArray(answer)) return respond(res, answer, accepted.json ?? JSON_TYPE, presenter);
+    void streamResponse(res, answer, framing, presenter)
+      .catch((error: unknown) => respond(res, presenter.unserialisable(error), JSON_TYPE, presenter))
+      .finally(() => answer.stream?.end());
   }
 
   /** Most requests repeat the header of the one before. */
@@ -117,6 +127,15 @@ export class HttpHandler {
     }
     return this.#lastAccept.accepted;
   }
+}
+
+/** Undefined for plain JSON. A client of SSE alone gets even one result as an event, unless it has a status. */
+function framingOf(
+  { stream, body, status }: Reply,
+  { json, takesEvents, named }: Accepted,
+): Framing | undefined {
+  if (stream) return 'hasNext' in body && named.has('multipart/mixed') ? MULTIPART : EVENT_STREAM;
+  return takesEvents && !json && status === undefined ? EVENT_STREAM : undefined;
 }
 
 /** `app.use('/gql', endpoint)` is also offered `/gql/v2`, which is some other handler's. */

@@ -2,13 +2,16 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Budget } from './limits/budget.js';
 import type { Limits } from './limits/limits.js';
 import type { Reply } from './reply.js';
+import type { IncrementalFormat } from './streams/graphql-17.js';
 
 /** What a `context` function is told. */
 export interface RequestDetails {
   readonly req: IncomingMessage;
   readonly res: ServerResponse;
-  /** Aborted when the client goes away or `limits.timeoutMs` passes. */
+  /** Aborted when the client goes away, `limits.timeoutMs` passes or its stream ends. */
   readonly signal: AbortSignal;
+  /** What a WebSocket's client sent with its first message. `req` is then its handshake. */
+  readonly connectionParams?: Readonly<Record<string, unknown>> | undefined;
 }
 
 /** One request from a client, which may hold several operations. */
@@ -18,6 +21,11 @@ export class Exchange {
   readonly budget: Budget;
   /** Set for a GET, which must change nothing. */
   isReadOnly = false;
+  /** Whether the transport can carry a subscription. */
+  takesEvents = false;
+  /** Set if it can carry the later parts of a `@defer` or `@stream`. */
+  incrementalFormat: IncrementalFormat | undefined = undefined;
+  connectionParams: RequestDetails['connectionParams'] = undefined;
   /** When its credentials run out, in milliseconds since 1970. */
   expiresAt = Infinity;
   /** Told the reply if the request times out, since its operations may then never end. */
@@ -45,6 +53,7 @@ export class Exchange {
     return {
       req: this.req,
       res: this.res,
+      ...(this.connectionParams && { connectionParams: this.connectionParams }),
       get signal() {
         return getSignal();
       },

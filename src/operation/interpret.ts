@@ -1,10 +1,4 @@
-import {
-  execute,
-  Kind,
-  type ExecutionArgs,
-  type ExecutionResult,
-  type FragmentDefinitionNode,
-} from 'graphql';
+import { Kind, type ExecutionArgs, type ExecutionResult, type FragmentDefinitionNode } from 'graphql';
 import { withScope } from '../resolvers/execution-scope.js';
 import type { MaybePromise } from '../values/guards.js';
 import { variableValuesOf, type Admitted } from './admission.js';
@@ -12,6 +6,7 @@ import type { Budget } from './limits/budget.js';
 import { introspectionSizes } from './limits/introspection-size.js';
 import type { MeteredScope } from './limits/meter.js';
 import { Widths } from './limits/widths.js';
+import { executeAtOnce } from './streams/graphql-17.js';
 
 /** Runs an operation on graphql-js. */
 export function interpret(
@@ -19,7 +14,7 @@ export function interpret(
   rootValue: unknown,
   budget: Budget,
 ): MaybePromise<ExecutionResult> {
-  return execute(meteredArguments(admitted, rootValue, budget));
+  return executeAtOnce(meteredArguments(admitted, rootValue, budget));
 }
 
 /** Pays for the root fields, and returns arguments under which all further fields pay too. */

@@ -1,23 +1,26 @@
-import { OperationTypeNode, type ExecutionResult } from 'graphql';
+import { OperationTypeNode } from 'graphql';
 import { evaluateRootValue } from '../resolvers/fallbacks.js';
 import type { Plugin } from '../resolvers/plugin.js';
 import type { Project } from '../resolvers/project.js';
-import type { MaybePromise } from '../values/guards.js';
+import { isThenable, type MaybePromise } from '../values/guards.js';
 import { andThen, attempt } from '../values/promises.js';
 import type { Accelerator } from './accelerator.js';
 import type { Admitted } from './admission.js';
 import { Presenter } from './errors/presenter.js';
 import type { Exchange } from './exchange.js';
+import { Executor } from './executor.js';
 import { Gate } from './gate.js';
-import { interpret } from './interpret.js';
+import { InFlight } from './in-flight.js';
 import type { Budget } from './limits/budget.js';
 import { overLimit, resolveLimits, type Limits } from './limits/limits.js';
 import { withTimeout } from './limits/timeout.js';
 import { Observers } from './observers.js';
 import type { OperationOptions } from './options.js';
 import { readParams, type Params } from './params.js';
-import { Refusal, refuse } from './refusal.js';
+import type { Refusal } from './refusal.js';
 import type { Reply } from './reply.js';
+import { deliversIncrementally } from './streams/graphql-17.js';
+import { Streams } from './streams/streams.js';
 
 /** From a request to its reply, whatever the transport. It waits only where a user's function makes it. */
 export class Pipeline {
@@ -28,13 +31,16 @@ export class Pipeline {
   readonly #watchers: readonly Plugin[];
   readonly #log = (error: unknown): string => this.presenter.log(error);
 
-  readonly #accelerator: Accelerator | undefined;
+  readonly #executor: Executor;
+  readonly #streams: Streams;
+  readonly #inFlight = new InFlight();
 
   constructor(project: Project, options: OperationOptions, accelerator: Accelerator | undefined) {
-    this.#accelerator = accelerator;
     this.#options = options;
     this.limits = resolveLimits(options.limits);
     this.presenter = new Presenter(options);
+    this.#executor = new Executor(this.presenter, accelerator);
+    this.#streams = new Streams(this.#executor, this.presenter, this.limits);
     this.#gate = new Gate(project, options, this.limits, this.#log);
     this.#watchers = options.plugins?.filter((plugin) => plugin.onOperation !== undefined) ?? [];
   }
@@ -61,6 +67,12 @@ export class Pipeline {
     });
   }
 
+  /** Ends every stream, refuses new ones, and waits for the requests that are under way. */
+  close(): Promise<void> {
+    this.#streams.close();
+    return this.#inFlight.drained();
+  }
+
   #run(params: Params, context: unknown, exchange: Exchange): MaybePromise<Reply> {
     if (this.#watchers.length > 0) return this.#runObserved(params, context, exchange);
     return andThen(this.#gate.admit(params, context, exchange), (admitted) =>
@@ -78,7 +90,8 @@ export class Pipeline {
     };
     const end = (reply: Reply): Reply => {
       observe({}).end(reply.body);
-      return reply;
+      // An observer was handed the body, and may have changed its shape.
+      return { ...reply, serialize: undefined };
     };
     exchange.onTimeout.push(end);
     const reply = this.#settle(exchange, () =>
@@ -89,29 +102,17 @@ export class Pipeline {
     return andThen(reply, end);
   }
 
-  #execute(admitted: Admitted, { budget }: Exchange): MaybePromise<Reply> {
-    if (admitted.operation.operation === OperationTypeNode.SUBSCRIPTION) {
-      throw refuse('BAD_REQUEST', 'A subscription cannot be answered with a single response.');
-    }
-    return andThen(evaluateRootValue(this.#options.rootValue, admitted.context), (rootValue) => {
-      const execution = this.#accelerator?.execute(admitted, rootValue, budget);
-      const result = execution ? execution.result : interpret(admitted, rootValue, budget);
-      return andThen(result, (settled) => this.#present(settled, budget, execution?.serialize));
+  #execute(admitted: Admitted, exchange: Exchange): MaybePromise<Reply> {
+    const { operation, schema, prepared, context } = admitted;
+    const { incrementalFormat, budget } = exchange;
+    return andThen(evaluateRootValue(this.#options.rootValue, context), (rootValue) => {
+      if (operation.operation === OperationTypeNode.SUBSCRIPTION)
+        return this.#streams.subscribe(admitted, rootValue, exchange);
+      if (incrementalFormat && deliversIncrementally(schema) && /@\s*(defer|stream)/.test(prepared.text)) {
+        return this.#streams.deliver(admitted, rootValue, exchange, incrementalFormat);
+      }
+      return this.#executor.run(admitted, rootValue, budget);
     });
-  }
-
-  #present(result: ExecutionResult, budget: Budget, serialize: Reply['serialize']): Reply {
-    if (result.errors) budget.checkErrors(result.errors.length);
-    if (budget.refusal) throw budget.refusal;
-    // An observer is handed the body, and might change its shape.
-    if (!result.errors)
-      return {
-        body: result as Reply['body'],
-        serialize: this.#watchers.length === 0 ? serialize : undefined,
-      };
-    // With a valid document, only bad variables keep graphql from starting.
-    if (result.data === undefined) throw new Refusal('BAD_USER_INPUT', result.errors);
-    return this.presenter.result(result);
   }
 
   #fail(failure: unknown, budget: Budget): Reply {
@@ -125,12 +126,24 @@ export class Pipeline {
   }
 
   #guard<T>(exchange: Exchange, work: () => MaybePromise<T>): MaybePromise<T | Reply> {
-    if (this.limits.timeoutMs === Infinity) return this.#settle(exchange, work);
-    const giveUp = (): Reply => {
-      const reply = this.#fail(exchange.budget.refusal, exchange.budget);
-      for (const listener of exchange.onTimeout) listener(reply);
-      return reply;
-    };
-    return withTimeout(() => this.#settle(exchange, work), giveUp, exchange, this.limits);
+    const answer =
+      this.limits.timeoutMs === Infinity
+        ? this.#settle(exchange, work)
+        : withTimeout(
+            () => this.#settle(exchange, work),
+            (refusal) => this.#giveUp(exchange, refusal),
+            this.limits,
+          );
+    if (isThenable(answer)) this.#inFlight.add(answer);
+    return answer;
+  }
+
+  #giveUp(exchange: Exchange, refusal: Refusal): Reply {
+    const { budget } = exchange;
+    budget.abandon(refusal);
+    const reply = this.#fail(budget.refusal, budget);
+    for (const listener of exchange.onTimeout) listener(reply);
+    exchange.abort(new DOMException(refusal.message, 'TimeoutError'));
+    return reply;
   }
 }

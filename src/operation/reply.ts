@@ -1,10 +1,13 @@
 import type { FormattedExecutionResult } from 'graphql';
+import type { ResultStream } from './streams/result-stream.js';
 
 /** The answer to one operation, ready for any transport. */
 export interface Reply {
   body: FormattedExecutionResult;
   /** The operation did not run. */
   isRefusal?: boolean;
+  /** The results that follow. A subscription's `body` is empty. */
+  stream?: ResultStream;
   /** A status that an error asked for. */
   status?: number;
   headers?: Record<string, string | string[]>;
@@ -18,8 +21,10 @@ export function toJson(value: unknown): string {
     return JSON.stringify(value);
   } catch {
     // A replacer slows every value down, so it is tried only once the plain way has failed.
-    return JSON.stringify(value, (_key, member: unknown) =>
-      typeof member === 'bigint' ? String(member) : member,
-    );
+    return JSON.stringify(value, bigIntAsString);
   }
+}
+
+export function bigIntAsString(_key: string, member: unknown): unknown {
+  return typeof member === 'bigint' ? String(member) : member;
 }

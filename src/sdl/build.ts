@@ -13,6 +13,7 @@ import type { Check, CheckContext } from './checks/check.js';
 import { checkBuiltInDirectiveArguments } from './checks/directive-arguments.js';
 import { checkDirectiveUses } from './checks/directive-uses.js';
 import { checkExtensionBases } from './checks/extension-bases.js';
+import { checkIncrementalDelivery } from './checks/incremental-delivery.js';
 import { checkKnownTypes } from './checks/known-types.js';
 import { isTypeDeclaration, nameOf, type Declaration } from './nodes.js';
 
@@ -22,6 +23,7 @@ const CHECKS: readonly Check[] = [
   checkKnownTypes,
   checkDirectiveUses,
   checkBuiltInDirectiveArguments,
+  checkIncrementalDelivery,
 ];
 
 export interface CheckedDocument extends DocumentNode {

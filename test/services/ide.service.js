@@ -6,7 +6,7 @@ import { graphfold } from 'graphfold';
 import helmet from 'helmet';
 import { openPage } from '../support/browser.js';
 import { makeProject, REPOSITORY } from '../support/project.js';
-import { start } from '../support/server.js';
+import { start, until } from '../support/server.js';
 
 test("under helmet's CSP and any path, the IDE runs queries and shows docs, from one origin", async (t) => {
   process.env.BOOKSHOP_DB = join(makeProject(), 'shop.db');
@@ -33,6 +33,14 @@ test("under helmet's CSP and any path, the IDE runs queries and shows docs, from
     .click();
   await page.getByText('Authors and books whose name or title holds the text.').waitFor();
   if (process.env.SCREENSHOT) await page.screenshot({ path: process.env.SCREENSHOT });
+
+  await runQuery('subscription { reviewAdded { text } }');
+  const { events } = await import('../../resolvers/_events.ts');
+  await until(() => events.subscriberCount() === 1);
+  await endpoint.execute({
+    query: 'mutation { addReview(input: { bookId: 1, stars: 5, text: "Sparkling" }) { id } }',
+  });
+  await resultShows('Sparkling');
 
   assert.deepEqual(
     requests.filter((url) => !url.startsWith(`${origin}/deep/api`)),

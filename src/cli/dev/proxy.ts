@@ -1,6 +1,7 @@
 import { request, type IncomingMessage, type ServerResponse } from 'node:http';
 import { connect } from 'node:net';
 import { pipeline, type Duplex } from 'node:stream';
+import { requestHead } from '../../http/websocket/upgrades.js';
 import { ignore } from '../../values/promises.js';
 
 const HOST = '127.0.0.1';
@@ -30,8 +31,7 @@ export function forward(req: IncomingMessage, res: ServerResponse, port: number)
 
 export function forwardUpgrade(req: IncomingMessage, socket: Duplex, head: Buffer, port: number): void {
   const upstream = connect(port, HOST);
-  const headers = req.rawHeaders.map((text, index) => (index % 2 === 0 ? `${text}: ` : `${text}\r\n`));
-  upstream.write(`${req.method} ${req.url} HTTP/1.1\r\n${headers.join('')}\r\n`, 'latin1');
+  upstream.write(requestHead(req, () => true));
   upstream.write(head);
   pipeline(socket, upstream, socket, ignore);
 }

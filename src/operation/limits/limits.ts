@@ -20,6 +20,10 @@ export interface Limits {
   readonly cost: number;
   /** Milliseconds for one request. Off by default. */
   readonly timeoutMs: number;
+  /** Operations under way on one WebSocket. Default 100. */
+  readonly subscriptions: number;
+  /** Bytes waiting for a stream's reader before its source is paused. Default 1 MiB. */
+  readonly streamBytes: number;
 }
 
 /** `false` turns a limit off. */
@@ -35,6 +39,8 @@ export const DEFAULT_LIMITS: Limits = {
   batch: 20,
   cost: Infinity,
   timeoutMs: Infinity,
+  subscriptions: 100,
+  streamBytes: 1024 * 1024,
 };
 
 export function resolveLimits(options: LimitOptions = {}): Limits {

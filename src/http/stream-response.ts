@@ -1,0 +1,71 @@
+import type { ServerResponse } from 'node:http';
+import type { Presenter } from '../operation/errors/presenter.js';
+import { toJson, type Reply } from '../operation/reply.js';
+import type { Payload } from '../operation/streams/result-stream.js';
+
+/** How results are laid out in a response that stays open. */
+export interface Framing {
+  readonly contentType: string;
+  readonly opening: string;
+  frame(json: string): string;
+  readonly closing: string;
+  readonly ping?: string;
+}
+
+/** The graphql-sse protocol, in its distinct-connections mode. */
+export const EVENT_STREAM: Framing = {
+  contentType: 'text/event-stream; charset=utf-8',
+  opening: ':\n\n',
+  frame: (json) => `event: next\ndata: ${json}\n\n`,
+  closing: 'event: complete\ndata:\n\n',
+  ping: ':\n\n',
+};
+
+/** Each part ends with the boundary, since clients hand a part on only once they have seen that. */
+export const MULTIPART: Framing = {
+  contentType: 'multipart/mixed; boundary="-"',
+  opening: '\r\n---',
+  frame: (json) => `\r\nContent-Type: application/json; charset=utf-8\r\n\r\n${json}\r\n---`,
+  closing: '--\r\n',
+};
+
+/** Well within the idle time after which proxies drop a connection. */
+export const PING_MS = 12_000;
+/** How long a stalled reader has to fetch the end of its stream. */
+const LINGER_MS = 60_000;
+
+export async function streamResponse(
+  res: ServerResponse,
+  reply: Reply,
+  framing: Framing,
+  presenter: Presenter,
+): Promise<void> {
+  const { body, stream, headers } = reply;
+  res.writeHead(200, {
+    ...headers,
+    'content-type': framing.contentType,
+    // These tell compression middleware and nginx not to buffer.
+    'cache-control': 'no-cache, no-transform',
+    'x-accel-buffering': 'no',
+  });
+  const { ping } = framing;
+  const pings = ping && setInterval(() => res.writableLength === 0 && res.write(ping), PING_MS).unref();
+  const send = (payload: Payload): unknown => res.write(framing.frame(toJson(payload)));
+  const last = (payload: Payload): Payload => ('hasNext' in body ? { ...payload, hasNext: false } : payload);
+  try {
+    res.write(framing.opening);
+    // A subscription has no first result of its own.
+    if (body.data !== undefined || body.errors) send(body);
+    if (!stream) return;
+    stream.bufferedBytes = () => res.writableLength;
+    for (let payload; (payload = await stream.next());) send(payload);
+    if (stream.failure) send(last(stream.failure));
+  } catch (error) {
+    send(last(presenter.unserialisable(error).body));
+  } finally {
+    clearInterval(pings);
+    res.end(framing.closing);
+    const linger = setTimeout(() => res.destroy(), res.destroyed ? 0 : LINGER_MS).unref();
+    res.once('close', () => clearTimeout(linger));
+  }
+}

@@ -1,0 +1,79 @@
+import { ServerResponse, type IncomingMessage } from 'node:http';
+import { Exchange } from '../../operation/exchange.js';
+import { overLimit } from '../../operation/limits/limits.js';
+import type { Pipeline } from '../../operation/pipeline.js';
+import type { Payload } from '../../operation/streams/result-stream.js';
+import { isRecord } from '../../values/guards.js';
+
+type ConnectionParams = Readonly<Record<string, unknown>> | undefined;
+
+/** Carries errors that are ready for the client through graphql-ws, which sends them as an `error` message. */
+export class OperationFailure extends Error {
+  readonly payload: Payload;
+
+  constructor(payload: Payload) {
+    super('The operation failed.');
+    this.payload = payload;
+  }
+}
+
+/** The operations of one WebSocket. Each is a request of its own, with its own context. */
+export class Connection {
+  readonly #pipeline: Pipeline;
+  readonly #handshake: IncomingMessage;
+  readonly #bufferedBytes: () => number;
+  #active = 0;
+
+  constructor(pipeline: Pipeline, handshake: IncomingMessage, bufferedBytes: () => number) {
+    this.#pipeline = pipeline;
+    this.#handshake = handshake;
+    this.#bufferedBytes = bufferedBytes;
+  }
+
+  /** Nothing runs before the first read, and `return` takes effect even while one is pending. */
+  results(raw: unknown, connectionParams: ConnectionParams): AsyncIterableIterator<Payload> {
+    const req = this.#handshake;
+    // Browsers cannot set headers on a WebSocket, so tokens come with the connection's first message.
+    const authorization = authorizationIn(connectionParams) ?? authorizationIn(connectionParams?.headers);
+    if (authorization !== undefined) req.headers.authorization = authorization;
+    const exchange = new Exchange(req, new ServerResponse(req), this.#pipeline.limits);
+    exchange.takesEvents = true;
+    exchange.connectionParams = connectionParams;
+    const generator = this.#run(raw, exchange);
+    return {
+      next: () => generator.next(),
+      return() {
+        exchange.abort();
+        return generator.return(undefined);
+      },
+      [Symbol.asyncIterator]() {
+        return this;
+      },
+    };
+  }
+
+  async *#run(raw: unknown, exchange: Exchange): AsyncGenerator<Payload> {
+    const { limits, presenter } = this.#pipeline;
+    if (this.#active >= limits.subscriptions) {
+      throw new OperationFailure(
+        presenter.failure(overLimit(limits, 'subscriptions', 'The connection has too many operations')).body,
+      );
+    }
+    this.#active++;
+    try {
+      const { body, isRefusal, stream } = await this.#pipeline.answer(raw, exchange);
+      if (isRefusal) throw new OperationFailure(body);
+      if (!stream) return yield body;
+      stream.bufferedBytes = this.#bufferedBytes;
+      for (let payload; (payload = await stream.next());) yield payload;
+      if (stream.failure) throw new OperationFailure(stream.failure);
+    } finally {
+      this.#active--;
+    }
+  }
+}
+
+function authorizationIn(params: unknown): string | undefined {
+  const value = isRecord(params) ? (params.authorization ?? params.Authorization) : undefined;
+  return typeof value === 'string' ? value : undefined;
+}

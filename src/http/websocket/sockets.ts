@@ -1,0 +1,101 @@
+import { once } from 'node:events';
+import type { IncomingMessage } from 'node:http';
+import type { Duplex } from 'node:stream';
+import { GraphQLSchema, parse, type ExecutionResult } from 'graphql';
+import { CloseCode, handleProtocols, makeServer, type Server } from 'graphql-ws';
+import { WebSocketServer, type WebSocket } from 'ws';
+import type { Pipeline } from '../../operation/pipeline.js';
+import { bigIntAsString } from '../../operation/reply.js';
+import { ignore } from '../../values/promises.js';
+import { PING_MS } from '../stream-response.js';
+import { Connection, OperationFailure } from './connection.js';
+
+const GOING_AWAY = 1001;
+const CLOSE_WAIT_MS = 1000;
+
+/** Speaks graphql-ws on the sockets of one endpoint. */
+export class Sockets {
+  readonly #pipeline: Pipeline;
+  readonly #handshakes: WebSocketServer;
+  readonly #protocol: Server<Connection>;
+
+  constructor(pipeline: Pipeline) {
+    const { limits, presenter } = pipeline;
+    this.#pipeline = pipeline;
+    const maxPayload = limits.bodyBytes === Infinity ? 0 : limits.bodyBytes;
+    this.#handshakes = new WebSocketServer({ noServer: true, maxPayload, handleProtocols });
+    // The pipeline parses and runs every operation, so the library is shown each as the same subscription.
+    const standIn = { schema: new GraphQLSchema({}), document: parse('subscription { results }') };
+    this.#protocol = makeServer<Record<string, unknown>, Connection>({
+      onSubscribe: ({ extra, connectionParams }, _id, payload) => ({
+        ...standIn,
+        contextValue: extra.results(payload, connectionParams),
+      }),
+      subscribe: ({ contextValue }) => contextValue as AsyncGenerator<ExecutionResult>,
+      onNext: (_context, _id, _payload, _args, result) => result,
+      onError: (_context, _id, _payload, [error]) => {
+        const cause = error?.originalError;
+        return (
+          (cause instanceof OperationFailure ? cause.payload : presenter.unserialisable(cause ?? error).body)
+            .errors ?? [{ message: 'The operation failed.' }]
+        );
+      },
+      jsonMessageReplacer: bigIntAsString,
+    });
+  }
+
+  accept(req: IncomingMessage, socket: Duplex, head: Buffer): void {
+    this.#handshakes.handleUpgrade(req, socket, head, (ws) => this.#serve(ws, req));
+  }
+
+  async close(): Promise<void> {
+    this.#handshakes.close();
+    const closeOne = async (ws: WebSocket): Promise<void> => {
+      const timer = setTimeout(() => ws.terminate(), CLOSE_WAIT_MS);
+      ws.close(GOING_AWAY, 'The server is shutting down.');
+      await once(ws, 'close').catch(ignore);
+      clearTimeout(timer);
+    };
+    await Promise.all([...this.#handshakes.clients].map(closeOne));
+  }
+
+  #serve(ws: WebSocket, req: IncomingMessage): void {
+    const { limits, presenter } = this.#pipeline;
+    const send = (data: string): void => {
+      if (ws.readyState !== ws.OPEN) return;
+      ws.send(data, () => ws.isPaused && ws.bufferedAmount <= limits.streamBytes && ws.resume());
+      // A client that does not read its answers is not listened to either.
+      if (ws.bufferedAmount > limits.streamBytes) ws.pause();
+    };
+    const onMessage = (handle: (data: string) => Promise<void>): void => {
+      ws.on('message', (data: Buffer) => {
+        handle(data.toString()).catch((error: unknown) => {
+          const isClientsFault =
+            error instanceof RangeError ||
+            (error instanceof Error && error.message.startsWith('Unexpected message'));
+          if (!isClientsFault) presenter.log(error);
+          ws.close(isClientsFault ? CloseCode.BadRequest : CloseCode.InternalServerError);
+        });
+      });
+    };
+    const close = (code?: number, reason = ''): void =>
+      ws.close(code, Buffer.byteLength(reason) > 120 ? '' : reason);
+    const closed = this.#protocol.opened(
+      { protocol: ws.protocol, send, close, onMessage },
+      new Connection(this.#pipeline, req, () => ws.bufferedAmount),
+    );
+
+    let isAlive = true;
+    const pings = setInterval(() => {
+      if (isAlive) ws.ping();
+      else ws.terminate();
+      isAlive = false;
+    }, PING_MS).unref();
+    ws.on('pong', () => (isAlive = true));
+    // The library closes the socket after a bad frame, which is the client's fault.
+    ws.on('error', ignore).once('close', (code, reason) => {
+      clearInterval(pings);
+      closed(code, String(reason)).catch((error: unknown) => presenter.log(error));
+    });
+  }
+}

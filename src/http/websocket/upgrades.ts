@@ -1,0 +1,104 @@
+import type { IncomingMessage, Server } from 'node:http';
+import type { Duplex } from 'node:stream';
+import { TLSSocket } from 'node:tls';
+import { refusal } from '../../diagnostics/schema-error.js';
+import type { Pipeline } from '../../operation/pipeline.js';
+import { ignore } from '../../values/promises.js';
+import type { Cors } from '../cors.js';
+import type { Sockets } from './sockets.js';
+
+const PATH = Symbol.for('graphfold.webSocketPath');
+
+type UpgradeListener = (req: IncomingMessage, socket: Duplex, head: Buffer) => void;
+
+/** Takes the WebSocket handshakes that are meant for one endpoint. */
+export class Upgrades {
+  readonly #pipeline: Pipeline;
+  readonly #cors: Cors | undefined;
+  #sockets: Promise<Sockets> | undefined;
+  #isClosed = false;
+
+  constructor(pipeline: Pipeline, cors: Cors | undefined) {
+    this.#pipeline = pipeline;
+    this.#cors = cors;
+  }
+
+  attach(server: Server, path: string): void {
+    if (typeof server?.listeners !== 'function' || typeof server === 'function') {
+      throw refusal(
+        'attach() needs the HTTP server.',
+        'Give it what listen() or app.listen() returns, not the app.',
+      );
+    }
+    if (typeof path !== 'string' || !path.startsWith('/'))
+      throw refusal('The path for attach() must start with "/".');
+    const own = trimmed(path);
+    if (pathsOn(server).includes(own)) throw refusal(`An endpoint is already attached at ${path}.`);
+
+    const listener: UpgradeListener = (req, socket, head) => {
+      const isWebSocket = req.headers.upgrade?.toLowerCase() === 'websocket';
+      const asked = trimmed(req.url ?? '');
+      if (isWebSocket && asked === own) return this.#accept(req, socket, head);
+      // Node leaves every upgrade to these listeners. If none is someone else's, the last one tidies up.
+      const paths = pathsOn(server);
+      if (paths.includes(undefined) || paths.at(-1) !== own) return;
+      if (!isWebSocket) serveWithoutUpgrade(server, req, socket, head);
+      else if (!paths.includes(asked)) refuseHandshake(socket, '404 Not Found');
+    };
+    server.on('upgrade', Object.assign(listener, { [PATH]: own }));
+  }
+
+  async close(): Promise<void> {
+    this.#isClosed = true;
+    await (await this.#sockets)?.close();
+  }
+
+  #accept(req: IncomingMessage, socket: Duplex, head: Buffer): void {
+    if (this.#isClosed) return refuseHandshake(socket, '503 Service Unavailable');
+    // Browsers let any page open a WebSocket, with the visitor's cookies, so CORS must be applied here.
+    const { origin, host } = req.headers;
+    if (origin !== undefined && !(URL.canParse(origin) && new URL(origin).host === host?.toLowerCase())) {
+      if (!this.#cors?.allows(origin)) return refuseHandshake(socket, '403 Forbidden');
+      if (!this.#cors.credentials) delete req.headers.cookie;
+    }
+    socket.on('error', ignore);
+    this.#sockets ??= import('./sockets.js').then(({ Sockets }) => new Sockets(this.#pipeline));
+    this.#sockets
+      .then((sockets) => sockets.accept(req, socket, head))
+      .catch((error: unknown) => {
+        this.#pipeline.presenter.log(error);
+        socket.destroy();
+      });
+  }
+}
+
+function trimmed(url: string): string {
+  return url.replace(/\/?(\?.*)?$/, '');
+}
+
+function pathsOn(server: Server): unknown[] {
+  return server.listeners('upgrade').map((listener) => Reflect.get(listener, PATH) as unknown);
+}
+
+function refuseHandshake(socket: Duplex, status: string): void {
+  socket
+    .on('error', ignore)
+    .end(`HTTP/1.1 ${status}\r\nconnection: close\r\ncontent-length: 0\r\n\r\n`, () => socket.destroy());
+}
+
+/** Some clients, such as Java's, offer an upgrade to HTTP/2 with an ordinary request, which must still be served. */
+function serveWithoutUpgrade(server: Server, req: IncomingMessage, socket: Duplex, head: Buffer): void {
+  socket.unshift(Buffer.concat([requestHead(req, (name) => name.toLowerCase() !== 'upgrade'), head]));
+  server.emit(socket instanceof TLSSocket ? 'secureConnection' : 'connection', socket);
+}
+
+/** The request line and headers as they were sent. */
+export function requestHead(
+  { method, url, httpVersion, rawHeaders }: IncomingMessage,
+  keeps: (name: string) => boolean,
+): Buffer {
+  const lines = rawHeaders.flatMap((name, index) =>
+    index % 2 === 0 && keeps(name) ? `${name}: ${rawHeaders[index + 1]}\r\n` : [],
+  );
+  return Buffer.from(`${method} ${url} HTTP/${httpVersion}\r\n${lines.join('')}\r\n`, 'latin1');
+}

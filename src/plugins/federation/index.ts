@@ -1,0 +1,21 @@
+import type { Plugin } from '../../index.js';
+
+import { addFederation, asWritten } from './additions.js';
+import { checkFieldSets } from './field-sets.js';
+import { checkReferenceHooks, REFERENCE_HOOK, subgraphResolvers } from './resolvers.js';
+
+/** Makes the schema an Apollo Federation subgraph: version 2 if it has a federation `@link`, and otherwise 1. */
+export function subgraph(): Plugin {
+  return {
+    name: 'subgraph',
+    editSchema(tree, problems) {
+      const edited = addFederation(tree, problems);
+      checkFieldSets(edited, problems);
+      return edited;
+    },
+    resolvers: subgraphResolvers,
+    typeHooks: [REFERENCE_HOOK],
+    finishSchema: checkReferenceHooks,
+    printSchema: asWritten,
+  };
+}

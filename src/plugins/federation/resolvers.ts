@@ -1,0 +1,147 @@
+import {
+  defaultTypeResolver,
+  GraphQLError,
+  isInterfaceType,
+  Kind,
+  type GraphQLNamedType,
+  type GraphQLResolveInfo,
+  type GraphQLSchema,
+} from 'graphql';
+import { SyntaxTree } from '../../index.js';
+import { documentFor } from '../../resolvers/audiences/document.js';
+import type { Problems } from '../../resolvers/plugin.js';
+import type { CheckedDocument } from '../../sdl/build.js';
+import { declaredName, nameOf } from '../../sdl/nodes.js';
+import { getOrCreate } from '../../values/collections.js';
+import { isRecord, type MaybePromise } from '../../values/guards.js';
+import { andThen, attempt } from '../../values/promises.js';
+import { asWritten, declarationsOf, queryNameOf } from './additions.js';
+import { selectionOf } from './field-sets.js';
+import { Vocabulary } from './vocabulary.js';
+
+export const REFERENCE_HOOK = '__resolveReference';
+
+type ResolveReference = (reference: unknown, context: unknown, info: GraphQLResolveInfo) => unknown;
+
+function referenceHookOf(type: GraphQLNamedType): ResolveReference | undefined {
+  return (type.extensions.hooks as Record<string, ResolveReference> | undefined)?.[REFERENCE_HOOK];
+}
+
+export function subgraphResolvers(tree: SyntaxTree): object {
+  const published = new WeakMap<GraphQLSchema, string>();
+  // An audience is told only of what it may see.
+  const sdlFor = (schema: GraphQLSchema): string =>
+    String(
+      asWritten(
+        tree.find('@visible') ? SyntaxTree.from(documentFor(schema, tree.ast as CheckedDocument)) : tree,
+      ),
+    );
+  const _service = (
+    _root: unknown,
+    _args: unknown,
+    _context: unknown,
+    { schema }: GraphQLResolveInfo,
+  ): object => ({
+    sdl: getOrCreate(published, schema, () => sdlFor(schema)),
+  });
+  const query = queryNameOf(tree) ?? 'Query';
+  if (!tree.find('_Entity')) return { [query]: { _service } };
+
+  const entities = new Entities(tree);
+  return {
+    [query]: {
+      _service,
+      _entities: (
+        _root: unknown,
+        { representations }: { representations: unknown[] },
+        context: unknown,
+        info: GraphQLResolveInfo,
+      ) => representations.map((reference) => entities.resolve(reference, context, info)),
+    },
+    _Entity: {
+      __resolveType: (entity: unknown, _context: unknown, info: GraphQLResolveInfo) =>
+        entities.typeOf(entity, info),
+    },
+  };
+}
+
+/** A hook on a type that no other subgraph can ask for would never run. */
+export function checkReferenceHooks(schema: GraphQLSchema, problems: Problems): void {
+  const vocabulary = new Vocabulary(
+    SyntaxTree.from({ kind: Kind.DOCUMENT, definitions: schema.astNode ? [schema.astNode] : [] }),
+  );
+  for (const type of Object.values(schema.getTypeMap())) {
+    if (!referenceHookOf(type) || vocabulary.resolvableKeysOf(type.astNode).length > 0) continue;
+    problems.error(
+      `${type.name} has ${REFERENCE_HOOK}, but no resolvable @key.`,
+      [type.astNode],
+      'Add a @key, or remove the resolver.',
+    );
+  }
+}
+
+class Entities {
+  /** For each entity type, the top-level fields of each of its keys. */
+  readonly #keys = new Map<unknown, readonly (readonly string[])[]>();
+  /** The types found for the records of one `_entities` field. Records are the user's, so they are not marked. */
+  readonly #found = new WeakMap<object, Map<unknown, string[]>>();
+
+  constructor(tree: SyntaxTree) {
+    const vocabulary = new Vocabulary(tree);
+    for (const node of declarationsOf(tree)) {
+      const keys = vocabulary.resolvableKeysOf(node).map(
+        (key) =>
+          selectionOf(key)
+            ?.selections.filter((part) => part.kind === Kind.FIELD)
+            .map(nameOf) ?? [],
+      );
+      if (keys.length > 0) this.#keys.set(declaredName(node), keys);
+    }
+  }
+
+  /** A failure is returned, so that it costs only its own place in the list. */
+  resolve(reference: unknown, context: unknown, info: GraphQLResolveInfo): MaybePromise<unknown> {
+    const find = (): MaybePromise<unknown> => {
+      const type = this.#typeNamedBy(reference, info.schema);
+      const hook = referenceHookOf(type);
+      return andThen(hook ? hook(reference, context, info) : reference, (entity) => {
+        if (entity === null || entity === undefined || entity instanceof Error) return entity;
+        const name = isInterfaceType(type)
+          ? (type.resolveType ?? defaultTypeResolver)(entity, context, info, type)
+          : type.name;
+        return andThen(name, (concrete) => this.#note(entity, concrete ?? type.name, info));
+      });
+    };
+    return attempt(find, (error) => (error instanceof Error ? error : new Error(String(error))));
+  }
+
+  /** One record may stand for several types. They are asked for in the order in which they were found. */
+  typeOf(entity: unknown, { path }: GraphQLResolveInfo): string | undefined {
+    return this.#found.get(path)?.get(entity)?.shift();
+  }
+
+  #note(entity: unknown, typeName: string, { path }: GraphQLResolveInfo): unknown {
+    getOrCreate(
+      getOrCreate(this.#found, path, () => new Map<unknown, string[]>()),
+      entity,
+      (): string[] => [],
+    ).push(typeName);
+    return entity;
+  }
+
+  #typeNamedBy(reference: unknown, schema: GraphQLSchema): GraphQLNamedType {
+    const name = isRecord(reference) ? reference.__typename : undefined;
+    const keys = this.#keys.get(name);
+    const type = keys && schema.getType(name as string);
+    if (!keys || !type)
+      throw badReference('A representation needs the __typename of an entity that this subgraph resolves.');
+    if (!keys.some((key) => key.every((field) => Object.hasOwn(reference as object, field)))) {
+      throw badReference(`A representation of ${type.name} needs all the fields of one of its keys.`);
+    }
+    return type;
+  }
+}
+
+function badReference(message: string): GraphQLError {
+  return new GraphQLError(message, { extensions: { code: 'BAD_USER_INPUT' } });
+}

@@ -1,0 +1,104 @@
+import { valueFromASTUntyped, type ConstArgumentNode, type ConstDirectiveNode } from 'graphql';
+import { didYouMean } from '../../diagnostics/suggest.js';
+import type { SyntaxTree } from '../../index.js';
+import type { Problems } from '../../resolvers/plugin.js';
+import { isSchemaDeclaration, nameOf } from '../../sdl/nodes.js';
+import { toList } from '../../values/collections.js';
+import { isRecord } from '../../values/guards.js';
+import { LINK, VERSION_1, VERSION_2 } from './specification.js';
+
+const FEDERATION_URL = /^https:\/\/specs\.apollo\.dev\/federation\/(.*?)\/?$/;
+
+interface Annotated {
+  readonly directives?: readonly ConstDirectiveNode[] | undefined;
+}
+
+export function argumentOf(use: ConstDirectiveNode, name: string): ConstArgumentNode | undefined {
+  return use.arguments?.find((argument) => nameOf(argument) === name);
+}
+
+export function valueOf(use: ConstDirectiveNode, name: string): unknown {
+  const argument = argumentOf(use, name);
+  return argument && valueFromASTUntyped(argument.value);
+}
+
+/** The names that federation's directives and scalars have in one subgraph, after its imports and renames. */
+export class Vocabulary {
+  readonly #link: ConstDirectiveNode | undefined;
+  readonly #imported = new Map<string, string>();
+
+  constructor(tree: SyntaxTree, problems?: Problems) {
+    const uses = tree.ast.definitions.find(isSchemaDeclaration)?.directives ?? [];
+    const links = uses.filter(
+      (use) => nameOf(use) === 'link' && FEDERATION_URL.test(String(valueOf(use, 'url'))),
+    );
+    this.#link = links[0];
+    if (!this.#link) return;
+    if (links.length > 1)
+      problems?.error('Federation is linked more than once.', links, 'Put all the imports in one @link.');
+    const version = FEDERATION_URL.exec(String(valueOf(this.#link, 'url')))?.[1] ?? '';
+    if (!/^v2\.\d+$/.test(version)) {
+      problems?.error(
+        `There is no federation version "${version}" to link.`,
+        [this.#link],
+        'Link v2.x, or leave @link out for version 1.',
+      );
+    }
+    for (const entry of toList(valueOf(this.#link, 'import') ?? [])) this.#import(entry, problems);
+  }
+
+  /** `@key` may be `@key`, `@federation__key` or `@primaryKey`. */
+  localName(element: string): string {
+    if (!this.#link) return element.startsWith('@') ? element : `_${element}`;
+    const namespace = valueOf(this.#link, 'as');
+    return (
+      this.#imported.get(element) ??
+      element.replace(/^@?/, `$&${typeof namespace === 'string' ? namespace : 'federation'}__`)
+    );
+  }
+
+  usesOf(element: string, node: Annotated | null | undefined): ConstDirectiveNode[] {
+    const name = this.localName(element).slice(1);
+    return node?.directives?.filter((use) => nameOf(use) === name) ?? [];
+  }
+
+  /** The keys by which other subgraphs may ask this one for the type. */
+  resolvableKeysOf(node: Annotated | null | undefined): ConstDirectiveNode[] {
+    return this.usesOf('@key', node).filter((key) => valueOf(key, 'resolvable') !== false);
+  }
+
+  /** SDL by local name. */
+  get definitions(): Map<string, string> {
+    const elements = [...(this.#link ? VERSION_2 : VERSION_1)].map(([element, rest]) => {
+      const name = this.localName(element);
+      const sdl = `${name.startsWith('@') ? 'directive' : 'scalar'} ${name}${rest}`;
+      return [name, sdl.replace(/<(\w+)>/g, (_match, other: string) => this.localName(other))] as const;
+    });
+    return new Map([...(this.#link ? LINK : []), ...elements]);
+  }
+
+  #import(entry: unknown, problems: Problems | undefined): void {
+    const { name, as = name } = isRecord(entry) ? entry : { name: entry, as: entry };
+    const place = [this.#link && argumentOf(this.#link, 'import')];
+    if (typeof name !== 'string' || !VERSION_2.has(name)) {
+      const text = JSON.stringify(name ?? entry);
+      problems?.error(
+        `Federation has no ${text} to import.`,
+        place,
+        didYouMean(String(name), VERSION_2.keys(), 'Remove it.'),
+      );
+    } else if (
+      typeof as !== 'string' ||
+      !/^@?[A-Za-z_]\w*$/.test(as) ||
+      as.startsWith('@') !== name.startsWith('@')
+    ) {
+      problems?.error(
+        `${name} cannot be imported as ${JSON.stringify(as)}.`,
+        place,
+        'Give a GraphQL name, with "@" for a directive.',
+      );
+    } else {
+      this.#imported.set(name, as);
+    }
+  }
+}

@@ -1,0 +1,60 @@
+import { refusal } from '../../diagnostics/schema-error.js';
+import type { PersistedStore } from '../../operation/persisted/lookup.js';
+import { checkShapes, COUNT, FUNCTION, OBJECT, STRING } from '../../options/shapes.js';
+import type { PubSubTransport } from '../../pubsub/pubsub.js';
+import { messageOf } from '../../values/describe.js';
+import { Connection } from './connection.js';
+import { RedisStore } from './store.js';
+import { RedisTransport } from './transport.js';
+
+export interface RedisOptions {
+  /** Starts every key and channel. Default `graphfold`. */
+  readonly prefix?: string;
+  /** How much query text the store keeps. Default 64 MiB. */
+  readonly storeBytes?: number;
+  /** Told once of each lost connection, and of each message that cannot be read. The default writes to stderr. */
+  readonly onError?: (error: unknown) => void;
+  /** More options for ioredis, such as `tls` or `sentinels`. */
+  readonly connection?: object;
+}
+
+export interface RedisBackend {
+  /** For `createPubSub({ transport })`. */
+  readonly transport: PubSubTransport;
+  /** For `persisted: { automatic: { store } }`. */
+  readonly store: PersistedStore;
+  close(): void;
+}
+
+/** Shares events and automatic persisted queries between replicas. It connects in the background. */
+export function redis(url: string, options: RedisOptions = {}): RedisBackend {
+  if (typeof url !== 'string' || !/^(rediss?:\/\/|\/)/.test(url)) {
+    throw refusal(
+      'redis() needs a URL such as redis://localhost:6379.',
+      'If it comes from the environment, check that it is set.',
+    );
+  }
+  checkShapes(
+    options,
+    { prefix: STRING, storeBytes: COUNT, onError: FUNCTION, connection: OBJECT },
+    'redis.',
+  );
+  const { prefix = 'graphfold', storeBytes = 64 * 1024 * 1024, onError = logToStderr, connection } = options;
+  // A connection that listens to channels can do nothing else.
+  const [commands, listening] = [
+    new Connection(url, connection, onError),
+    new Connection(url, connection, onError),
+  ];
+  return {
+    transport: new RedisTransport(commands, listening, prefix, onError),
+    store: new RedisStore(commands, prefix, storeBytes),
+    close() {
+      commands.close();
+      listening.close();
+    },
+  };
+}
+
+function logToStderr(error: unknown): void {
+  console.error('%s', `graphfold: ${messageOf(error)}`);
+}
