@@ -75,7 +75,7 @@ function completeValue(run: Run, plan: ValuePlan, value: unknown, path: Path, in
   }
   switch (plan.kind) {
     case 'leaf':
-      return completeLeaf(plan, value);
+      return completeLeaf(run, plan, value);
     case 'list':
       if (Array.isArray(value)) return plan.complete(run, value, path, info);
       return completeIterable(run, plan, value, path, (item, at) =>
@@ -90,10 +90,13 @@ function completeValue(run: Run, plan: ValuePlan, value: unknown, path: Path, in
   }
 }
 
-function completeLeaf({ type }: LeafPlan, value: unknown): unknown {
+function completeLeaf(run: Run, { type }: LeafPlan, value: unknown): unknown {
   const serialized = (type as unknown as Record<typeof SERIALIZE, (value: unknown) => unknown>)[SERIALIZE](
     value,
   );
+  // graphql-js waits for a scalar that serializes asynchronously, though it does not promise to.
+  if (serialized instanceof Promise)
+    return resume(run, new Pending(run), serialized, (settled) => settled, 0, 0);
   if (serialized !== null && serialized !== undefined) return serialized;
   throw new Error(
     `Expected \`${inspect(type)}.${SERIALIZE}(${inspect(value)})\` to return non-nullable value, returned: ${inspect(serialized)}`,

@@ -82,7 +82,7 @@ export class HttpHandler {
   }
 
   #answer(raw: unknown, exchange: Exchange, accepted: Accepted): void {
-    if (!Array.isArray(raw)) {
+    if (!Array.isArray(raw) && exchange.req.method !== 'HEAD') {
       exchange.takesEvents = accepted.takesEvents;
       exchange.incrementalFormat = accepted.incrementalFormat;
     }

@@ -8,7 +8,6 @@ import { messageOf } from '../values/describe.js';
 import { isTypeScript } from './import.js';
 
 const FRAME = /(?:\(|at (?:async )?)((?:file:\/\/|\/|[A-Za-z]:\\).*?):(\d+):(\d+)\)?$/gm;
-const OWN_FOLDER = fileURLToPath(new URL('..', import.meta.url));
 
 export function reportImportFailure(path: string, error: unknown, report: Report, help?: string): void {
   const file = displayPath(path);
@@ -22,7 +21,8 @@ function originOf(error: unknown): Place | undefined {
   const stack = error instanceof Error ? (error.stack ?? '') : '';
   for (const [, location, line, column] of stack.matchAll(FRAME)) {
     const path = location!.startsWith('file:') ? fileURLToPath(location!) : location!;
-    if (path.includes('node_modules') || path.startsWith(OWN_FOLDER)) continue;
+    if (path.includes('node_modules') || path.startsWith(fileURLToPath(new URL('..', import.meta.url))))
+      continue;
     return placeAt(path, Number(line), Number(column));
   }
   return undefined;

@@ -16,6 +16,8 @@ import { Refusal, refuse } from './refusal.js';
 
 /** What applies to one request in particular, and so must never be cached with its document. */
 export interface Terms {
+  /** Undefined for the public. */
+  readonly audience?: string | undefined;
   readonly documents: DocumentCache;
   readonly mayIntrospect: boolean;
   readonly rules: readonly ValidationRule[] | undefined;

@@ -1,7 +1,7 @@
 import type { GraphQLSchema } from 'graphql';
 import { ContextExtender } from '../resolvers/plugin-context.js';
 import type { Project } from '../resolvers/project.js';
-import { isThenable, type MaybePromise } from '../values/guards.js';
+import type { MaybePromise } from '../values/guards.js';
 import { andThen } from '../values/promises.js';
 import { admit, type Admitted, type Terms } from './admission.js';
 import { DocumentCache } from './document-cache.js';
@@ -63,12 +63,8 @@ export class Gate {
 
   /** Finds, parses and checks an operation. Throws a `Refusal`, or what a user's function threw. */
   admit(params: Params, context: unknown, exchange: Exchange): MaybePromise<Admitted> {
-    const found = this.#lookup.find(params);
-    if (this.#fixedTerms && !isThenable(found) && !found.register) {
-      return admit(found.text, params, this.#fixedTerms, context, exchange);
-    }
-    return andThen(found, ({ text, register }) =>
-      andThen(this.#termsFor(params, context, exchange), (terms) => {
+    return andThen(this.#fixedTerms ?? this.#termsFor(params, context, exchange), (terms) =>
+      andThen(this.#lookup.find(params, terms.audience), ({ text, register }) => {
         const admitted = admit(text, params, terms, context, exchange);
         return register ? andThen(register(), () => admitted) : admitted;
       }),
@@ -84,6 +80,7 @@ export class Gate {
     return andThen(audience?.(context), (name) =>
       andThen(typeof introspection === 'function' ? introspection(context) : introspection, (mayIntrospect) =>
         andThen(findRules(), (rules) => ({
+          audience: this.#byAudience.has(name) ? String(name) : undefined,
           documents: this.#byAudience.get(name) ?? this.#public,
           mayIntrospect,
           rules,

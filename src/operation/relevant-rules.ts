@@ -57,8 +57,12 @@ const NEEDS = new Map<ValidationRule, number>([
   [SingleFieldSubscriptionsRule, SUBSCRIPTION],
 ]);
 
+const RULES_BY_CONTENT = Array.from({ length: SUBSCRIPTION * 2 }, (_, present) =>
+  specifiedRules.filter((rule) => !NEEDS.has(rule) || (NEEDS.get(rule)! & present) !== 0),
+);
+
 /** The specified rules, less those that have nothing to look at. A mark within a string only costs time. */
-export function rulesFor(text: string, { definitions }: DocumentNode): ValidationRule[] {
+export function rulesFor(text: string, { definitions }: DocumentNode): readonly ValidationRule[] {
   const [first] = definitions;
   const only = definitions.length === 1 && first?.kind === Kind.OPERATION_DEFINITION ? first : undefined;
   const present =
@@ -68,7 +72,7 @@ export function rulesFor(text: string, { definitions }: DocumentNode): Validatio
     (text.includes('__schema') || text.includes('__type') ? INTROSPECTION : 0) |
     (text.includes('subscription') ? SUBSCRIPTION : 0) |
     (only ? (hasRepeatedKey(only.selectionSet) ? REPEATED_KEY : 0) : MORE_DEFINITIONS);
-  return specifiedRules.filter((rule) => !NEEDS.has(rule) || (NEEDS.get(rule)! & present) !== 0);
+  return RULES_BY_CONTENT[present]!;
 }
 
 function hasRepeatedKey({ selections }: SelectionSetNode): boolean {

@@ -3,6 +3,7 @@
 import {
   BREAK,
   GraphQLError,
+  Kind,
   TypeInfo,
   ValidationContext,
   type ASTNode,
@@ -114,6 +115,8 @@ class Walker {
 
   walk(node: ASTNode, key: Key, parent: Parent | undefined): void {
     const listeners = this.#listeners.get(node.kind) ?? this.#forAnyKind;
+    // Names are half of all nodes, and have neither children nor a type.
+    if (listeners.length === 0 && node.kind === Kind.NAME) return;
     const skipsBefore = this.#skips.length;
     if (parent) this.#path.push(key);
     this.#typeInfo.enter(node);

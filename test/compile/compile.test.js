@@ -116,13 +116,25 @@ test('a large result with odd custom scalars is written as JSON.stringify would'
   let odd;
   const options = {
     typeDefs: 'scalar Any type Query { pad: String, odd: [Any] }',
+    resolvers: { Any: { serialize: (value) => (value.later ? Promise.resolve(value.later) : value) } },
     rootValue: { pad: 'x'.repeat(5000), odd: () => [odd] },
   };
   const [compiled, interpreted] = [
     await serve(t, { ...options, compile: 'always' }),
     await serve(t, { ...options, compile: false }),
   ];
-  for (odd of [1, 2, 3, 1n, Symbol('s'), NaN, new Date(0), { toJSON() {} }, 'y'.repeat(50_000)]) {
+  for (odd of [
+    1,
+    2,
+    3,
+    1n,
+    Symbol('s'),
+    NaN,
+    new Date(0),
+    { toJSON() {} },
+    { later: 1 },
+    'y'.repeat(50_000),
+  ]) {
     assert.equal(
       (await compiled.post({ query: '{ pad odd }' })).text,
       (await interpreted.post({ query: '{ pad odd }' })).text,

@@ -62,7 +62,10 @@ for (const Handler of [GraphQL17Alpha9Handler, Defer20220824Handler]) {
     t.after(() => subscription.unsubscribe());
     assert.equal((await until(() => seen.find(({ data }) => data?.a))).data.slow, undefined);
     state.isReleased = true;
-    assert.deepEqual(plain((await until(() => seen.find(({ loading }) => !loading))).data), WHOLE);
+    assert.deepEqual(plain((await until(() => seen.find(({ loading }) => !loading))).data), {
+      ...WHOLE,
+      __typename: 'Query',
+    });
   });
 }
 

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { createHash } from 'node:crypto';
 import { test } from 'node:test';
 import { loadSchema } from 'graphfold';
 import { auth } from 'graphfold/auth';
@@ -85,6 +86,19 @@ testOnEachPath('resolvers still get the defaults of hidden inputs', async (_t, s
   assert.deepEqual(await ask('{ cups(secretDrafts: true) }', {}, { audience: 'staff' }), {
     data: { cups: '[true,null]' },
   });
+});
+
+test('an automatic persisted query stays with its audience', async (t) => {
+  const { post } = await serve(t, { ...OPTIONS, persisted: { automatic: true } });
+  const query = '{ secretLog { line } }';
+  const extensions = {
+    persistedQuery: { version: 1, sha256Hash: createHash('sha256').update(query).digest('hex') },
+  };
+  await post({ query, extensions }, { audience: 'staff' });
+  assert.deepEqual((await post({ extensions }, { audience: 'staff' })).body, {
+    data: { secretLog: { line: 'l' } },
+  });
+  assert.deepEqual(codesOf((await post({ extensions })).body), ['PERSISTED_QUERY_NOT_FOUND']);
 });
 
 test('a guard on a hidden interface still holds', async (t) => {

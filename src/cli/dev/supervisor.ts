@@ -15,9 +15,8 @@ import { Watcher } from './watcher.js';
 const QUIET_MS = 60;
 
 export async function develop(flags: ServingFlags): Promise<void> {
-  let supervisor: Supervisor | undefined;
-  const server = await listenOrExplain((req, res) => supervisor?.handle(req, res), flags);
-  supervisor = new Supervisor(flags);
+  const supervisor = new Supervisor(flags);
+  const server = await listenOrExplain((req, res) => supervisor.handle(req, res), flags);
   server.on('upgrade', (req: IncomingMessage, socket: Duplex, head: Buffer) =>
     supervisor.upgrade(req, socket, head),
   );
@@ -32,7 +31,7 @@ class Supervisor {
   readonly #flags: ServingFlags;
   readonly #watcher = new Watcher(() => this.#schedule());
   readonly #alive = new Set<Version>();
-  #spare: Version | undefined = this.#spawn();
+  #spare: Version | undefined;
   #loading: Version | undefined;
   #serving: { readonly version: Version; readonly port: number } | undefined;
   #problem = 'The project is still loading.';

@@ -2,6 +2,8 @@ import { isObjectType, Kind, type FieldNode, type GraphQLSchema } from 'graphql'
 import { responseKeyOf, type Fragments, type Selecting } from '../../resolvers/collect-fields.js';
 import { getOrCreate } from '../../values/collections.js';
 
+const MOST_MERGES = 16;
+
 interface Known {
   readonly parents: readonly Selecting[];
   readonly width: number;
@@ -30,7 +32,8 @@ export class Widths {
       if (known.parents === parents || isSameList(known.parents, parents)) return known.width;
     }
     const width = this.#measure(parents);
-    candidates.push({ parents, width });
+    // With @skip, a cached query can merge its fields in any number of ways.
+    if (candidates.push({ parents, width }) > MOST_MERGES) candidates.shift();
     return width;
   }
 

@@ -8,7 +8,7 @@ import { loadManifest, sha256 } from './manifest.js';
 
 type FoundText = MaybePromise<string | null | undefined>;
 
-/** Where automatic persisted queries are kept, by their SHA-256 hash. */
+/** Where automatic persisted queries are kept, by their SHA-256 hash, after `<audience>:` for a named audience. */
 export interface PersistedStore {
   get(hash: string): FoundText;
   set(hash: string, query: string): unknown;
@@ -58,21 +58,23 @@ export class QueryLookup {
     };
   }
 
-  find({ query, documentId, extensions }: Params): MaybePromise<FoundQuery> {
+  find({ query, documentId, extensions }: Params, audience: string | undefined): MaybePromise<FoundQuery> {
     const isOn = this.#find !== undefined || this.#store !== undefined;
     if (!isOn && query !== undefined) return { text: query };
     const hash = hashOf(extensions);
     const id = documentId ?? hash;
-    if (id === undefined) return this.#fromText(query, undefined);
+    if (id === undefined) return this.#fromText(query, undefined, audience);
     if (!isOn) throw refuse('PERSISTED_QUERY_NOT_SUPPORTED', 'PersistedQueryNotSupported', UNCACHED);
     // An `id` beside a text may be only the client's number for the request.
-    if (query !== undefined && !this.#only) return this.#fromText(query, hash);
+    if (query !== undefined && !this.#only) return this.#fromText(query, hash, audience);
 
     return andThen(this.#find?.(id), (text) => {
       if (typeof text === 'string' && (query ?? text) === text) return { text };
       if (query !== undefined) throw required();
       const stored =
-        hash && HASH.test(hash) ? attempt(() => this.#store?.get(hash), this.#onStoreError) : undefined;
+        hash && HASH.test(hash)
+          ? attempt(() => this.#store?.get(keyOf(hash, audience)), this.#onStoreError)
+          : undefined;
       return andThen(stored, (storedText) => {
         if (typeof storedText === 'string') return { text: storedText };
         throw refuse('PERSISTED_QUERY_NOT_FOUND', 'PersistedQueryNotFound', UNCACHED);
@@ -80,7 +82,7 @@ export class QueryLookup {
     });
   }
 
-  #fromText(text: string | undefined, hash: string | undefined): FoundQuery {
+  #fromText(text: string | undefined, hash: string | undefined, audience: string | undefined): FoundQuery {
     if (text === undefined) throw badRequest('The request has no "query".');
     if (this.#only) throw required();
     const store = this.#store;
@@ -91,8 +93,16 @@ export class QueryLookup {
       });
     }
     if (bytesOf(text) > this.#maxBytes) return { text };
-    return { text, register: () => attempt(() => store.set(hash, text), this.#onStoreError) };
+    return {
+      text,
+      register: () => attempt(() => store.set(keyOf(hash, audience), text), this.#onStoreError),
+    };
   }
+}
+
+/** One audience's text may name what is hidden from another, and an error would quote it. */
+function keyOf(hash: string, audience: string | undefined): string {
+  return audience === undefined ? hash : `${audience}:${hash}`;
 }
 
 function required(): Refusal {
