@@ -11,8 +11,8 @@ import { median, printTable } from './statistics.js';
 
 const { values: flags } = parseArgs({
   options: {
-    rounds: { type: 'string', default: '5' },
-    ms: { type: 'string', default: '1500' },
+    rounds: { type: 'string', default: '11' },
+    ms: { type: 'string', default: '700' },
     servers: { type: 'string', default: '' },
     requests: { type: 'string', default: '' },
     chart: { type: 'string' },
