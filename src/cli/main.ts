@@ -13,7 +13,7 @@ import { addToken } from './commands/token.js';
 import { addTypes } from './commands/types.js';
 import { diagnosticsOf, exit, EXIT, Problem } from './exit.js';
 import { MANIFEST } from './manifest.js';
-import { printDiagnostics } from './output.js';
+import { printDiagnostics, watchOutput } from './output.js';
 
 const program = new Command('graphfold')
   .description('Serve and check a schema-first GraphQL project.')
@@ -24,6 +24,7 @@ const program = new Command('graphfold')
 for (const add of [addInit, addDev, addServe, addCheck, addTypes, addPrint, addDiff, addPersist, addToken])
   add(program);
 
+watchOutput();
 try {
   await program.parseAsync();
 } catch (error) {

@@ -2,6 +2,9 @@ import { Console } from 'node:console';
 import { styleText } from 'node:util';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { formatDiagnostics } from '../diagnostics/format.js';
+import { codeOf, messageOf } from '../values/describe.js';
+import { ignore } from '../values/promises.js';
+import { EXIT } from './exit.js';
 
 export function printDiagnostics(diagnostics: readonly Diagnostic[]): void {
   if (diagnostics.length === 0) return;
@@ -15,8 +18,18 @@ export function printDiagnostics(diagnostics: readonly Diagnostic[]): void {
 /** For commands whose output other tools read: what the user's modules log goes to stderr instead. */
 export function reserveStdout(): void {
   globalThis.console = new Console(process.stderr);
-  // A reader such as `head` may stop early.
-  process.stdout.on('error', () => process.exit());
+}
+
+/** A reader such as `head` may stop early. Output that is lost in any other way fails the command. */
+export function watchOutput(): void {
+  process.stderr.on('error', ignore);
+  process.stdout.on('error', ignore).once('error', (error) => {
+    if (codeOf(error) === 'EPIPE') return;
+    printDiagnostics([
+      { severity: 'error', message: `Cannot write the output: ${messageOf(error)}`, places: [] },
+    ]);
+    process.once('exit', () => (process.exitCode ||= EXIT.problem));
+  });
 }
 
 export function printLine(text: string): void {
