@@ -57,5 +57,5 @@ test('every example parses, and those that stand alone run', async () => {
     const { stdout, stderr } = await runNode(makeProject({ 'example.mjs': code }), ['example.mjs']);
     outputs.push(stdout + stderr);
   }
-  assert.deepEqual(outputs, ['Id ok\n', '{ data: { double: 42 } }\n', 'false\n']);
+  assert.deepEqual(outputs, ['world\n', 'Id ok\n', '{ data: { double: 42 } }\n', 'false\n']);
 });
