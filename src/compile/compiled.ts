@@ -1,5 +1,5 @@
 import type { ExecutionResult } from 'graphql';
-import { toJson } from '../operation/reply.js';
+import { toJson, type EncodedJson } from '../operation/reply.js';
 import { emitExecution } from './emit-execution.js';
 import { emitJson, type WriteResponse } from './emit-json.js';
 import { executeRoot } from './execute-root.js';
@@ -43,13 +43,13 @@ export class Compiled {
   }
 
   /** The JSON of a result without errors. The size of the last one picks the way. */
-  readonly serialize = (result: { readonly data?: unknown }): string | Buffer => {
+  readonly serialize = (result: { readonly data?: unknown }): string | EncodedJson => {
     const json = (this.#lastLength >= WRITER_FROM_BYTES && this.#tryWriter(result.data)) || toJson(result);
     this.#lastLength = json.length;
     return json;
   };
 
-  #tryWriter(data: unknown): Buffer | undefined {
+  #tryWriter(data: unknown): EncodedJson | undefined {
     const out = new JsonWriter(Math.min(this.#lastLength + 512, LARGEST_FIRST_BUFFER));
     try {
       this.#write?.(out, data);

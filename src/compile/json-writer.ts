@@ -1,10 +1,16 @@
-import { toJson } from '../operation/reply.js';
+import { toJson, type EncodedJson } from '../operation/reply.js';
 
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
 const FOUR_SPACES = 0x20202020;
 /** From about this length, Node's own encoder repays the cost of calling it. */
 const LONG_STRING = 24;
+/** Well below the size from which V8 maps new memory for a string. */
+const SLICE_BYTES = 64 * 1024;
+const LARGEST_SPARE = 4 * 1024 * 1024;
+
+// Touching new memory can cost more than all the writing, so each writer leaves its buffer to the next.
+let spare: Buffer | undefined;
 
 /** Writes JSON straight to UTF-8, byte for byte what `JSON.stringify` and encoding it would give. */
 export class JsonWriter {
@@ -13,7 +19,8 @@ export class JsonWriter {
   at = 0;
 
   constructor(capacity: number) {
-    this.bytes = Buffer.allocUnsafe(capacity);
+    this.bytes = spare && spare.length >= capacity ? spare : Buffer.allocUnsafeSlow(capacity);
+    spare = undefined;
     this.view = viewOf(this.bytes);
   }
 
@@ -57,8 +64,15 @@ export class JsonWriter {
     else this.#raw(toJson(value));
   }
 
-  finish(): Buffer {
-    return this.bytes.subarray(0, this.at);
+  /** Gives a copy, so that no response ever shares memory with a later one. */
+  finish(): EncodedJson {
+    const { bytes, at: length } = this;
+    const slices: string[] = [];
+    for (let start = 0; start < length; start += SLICE_BYTES) {
+      slices.push(bytes.toString('latin1', start, Math.min(start + SLICE_BYTES, length)));
+    }
+    if (bytes.length <= LARGEST_SPARE) spare = bytes;
+    return { length, slices };
   }
 
   /** Encodes first and looks for what needs escaping after, as most text has none. */
@@ -80,7 +94,7 @@ export class JsonWriter {
   }
 
   #grow(count: number): void {
-    const bytes = Buffer.allocUnsafe(Math.max(this.bytes.length * 2, this.at + count));
+    const bytes = Buffer.allocUnsafeSlow(Math.max(this.bytes.length * 2, this.at + count));
     this.bytes.copy(bytes, 0, 0, this.at);
     this.bytes = bytes;
     this.view = viewOf(bytes);

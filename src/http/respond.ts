@@ -1,7 +1,8 @@
 import type { ServerResponse } from 'node:http';
 import type { Presenter } from '../operation/errors/presenter.js';
-import { toJson, type Reply } from '../operation/reply.js';
+import { toJson, type EncodedJson, type Reply } from '../operation/reply.js';
 import { GRAPHQL_RESPONSE_TYPE, JSON_TYPE, type JsonType } from './accept.js';
+import { endEncoded } from './end-encoded.js';
 
 const CONTENT_TYPES = {
   [JSON_TYPE]: `${JSON_TYPE}; charset=utf-8`,
@@ -51,9 +52,11 @@ function setHeaders(res: ServerResponse, headers: NonNullable<Reply['headers']>)
   for (const [name, value] of Object.entries(headers)) res.setHeader(name, value);
 }
 
-function write(res: ServerResponse, status: number, type: JsonType, body: string | Buffer): void {
-  res.writeHead(status, { 'content-type': CONTENT_TYPES[type], 'content-length': Buffer.byteLength(body) });
-  res.end(body);
+function write(res: ServerResponse, status: number, type: JsonType, body: string | EncodedJson): void {
+  const length = typeof body === 'string' ? Buffer.byteLength(body) : body.length;
+  res.writeHead(status, { 'content-type': CONTENT_TYPES[type], 'content-length': length });
+  if (typeof body === 'string') res.end(body);
+  else endEncoded(res, body);
 }
 
 export function addVary(res: ServerResponse, name: string): void {

@@ -12,7 +12,13 @@ export interface Reply {
   status?: number;
   headers?: Record<string, string | string[]>;
   /** A faster `toJson` for this very body. */
-  serialize?: ((body: FormattedExecutionResult) => string | Buffer) | undefined;
+  serialize?: ((body: FormattedExecutionResult) => string | EncodedJson) | undefined;
+}
+
+/** JSON as UTF-8, held in strings of one character a byte, which cost far less than a new buffer. */
+export interface EncodedJson {
+  readonly length: number;
+  readonly slices: readonly string[];
 }
 
 /** Throws if the value holds a cycle, or a `toJSON` that throws. */
