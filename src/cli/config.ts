@@ -4,7 +4,7 @@ import type { Options } from '../api/options.js';
 import { displayPath } from '../diagnostics/places.js';
 import { Report } from '../diagnostics/report.js';
 import { reportImportFailure } from '../modules/failure.js';
-import { importModule } from '../modules/import.js';
+import { ModuleLoader } from '../modules/loader.js';
 import { describeValue } from '../values/describe.js';
 import { isRecord } from '../values/guards.js';
 import type { ProjectFlags, ServingFlags } from './flags.js';
@@ -33,7 +33,9 @@ async function importConfig(path: string): Promise<Options> {
   const file = displayPath(path);
   try {
     if (existsSync(path)) {
-      const options = await (await importModule(path)).default;
+      const loader = new ModuleLoader(report);
+      await loader.prepare([path]);
+      const options = await (await loader.import(path)).default;
       if (isRecord(options)) return options;
       report.error(
         `The default export of ${file} must be an object of options, but is ${describeValue(options)}.`,

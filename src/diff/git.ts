@@ -5,7 +5,8 @@ import { join, relative } from 'node:path';
 import type { DefinitionNode } from 'graphql';
 import type { Report } from '../diagnostics/report.js';
 import type { ParseSettings } from '../sdl/parse.js';
-import { isGraphQLFile, readGraphQLFiles } from '../sdl/read.js';
+import { isGraphQLFile } from '../files/graphql-files.js';
+import { readGraphQLFiles } from '../sdl/read.js';
 
 const LINK_MODE = '120000';
 

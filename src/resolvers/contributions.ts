@@ -1,9 +1,10 @@
 import { existsSync } from 'node:fs';
 import type { Report } from '../diagnostics/report.js';
 import { toPath, type Location } from '../files/find.js';
-import { reportImportFailure, sourceOf } from '../modules/failure.js';
+import { reportImportFailure } from '../modules/failure.js';
 import { doubtDeclaredNames } from '../sdl/parse.js';
-import { enableTypeScript, importModule, isTypeScript } from '../modules/import.js';
+import { sourceOf } from '../modules/kinds.js';
+import { ModuleLoader } from '../modules/loader.js';
 import { toList, type OneOrMany } from '../values/collections.js';
 import { isRecord } from '../values/guards.js';
 import { findResolverModules } from './find-modules.js';
@@ -41,6 +42,7 @@ export async function loadContributions(
 ): Promise<Contribution[]> {
   const sources = toList(option ?? (existsSync(DEFAULT_FOLDER) ? DEFAULT_FOLDER : []));
   const seen = new Set<string>();
+  const loader = new ModuleLoader(report);
   const contributions: Contribution[] = [];
 
   for (const [index, source] of sources.entries()) {
@@ -50,12 +52,11 @@ export async function loadContributions(
       continue;
     }
     const paths = findResolverModules(toPath(source), report, seen);
-    // Up front, since a JavaScript module may import a TypeScript one.
-    if (paths.some(isTypeScript)) enableTypeScript();
+    await loader.prepare(paths);
     // One at a time, so that modules with side effects run in the same order on every start.
     for (const path of paths) {
       try {
-        contributions.push(readExports(await importModule(path), Origin.module(path)));
+        contributions.push(readExports(await loader.import(path), Origin.module(path)));
       } catch (error) {
         reportImportFailure(path, error, report, 'Fix it, or start its name with "_" if it is a helper.');
         const source = sourceOf(path);
@@ -63,6 +64,7 @@ export async function loadContributions(
       }
     }
   }
+  loader.finish();
   return contributions;
 }
 

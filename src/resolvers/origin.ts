@@ -1,6 +1,6 @@
 import type { Place } from '../diagnostics/diagnostic.js';
 import { displayPath, placeInText } from '../diagnostics/places.js';
-import { sourceOf } from '../modules/failure.js';
+import { sourceOf } from '../modules/kinds.js';
 
 /** Where resolvers came from: a module, or an option or plugin that has no file. */
 export class Origin {

@@ -3,11 +3,7 @@ import type { Report } from '../diagnostics/report.js';
 import { findFiles, toPath, type FileSearch, type Location } from '../files/find.js';
 import { readText } from '../files/read-text.js';
 import { doubtDeclaredNames, parseSource, type ParseSettings } from './parse.js';
-
-export function isGraphQLFile(name: string): boolean {
-  // "._x" is a macOS resource fork, and ".#x" an Emacs lock.
-  return /\.(graphqls?|gql)$/i.test(name) && !/^\.[_#]/.test(name);
-}
+import { isGraphQLFile } from '../files/graphql-files.js';
 
 /** The definitions in every GraphQL file at these locations, in a stable order. */
 export function readGraphQLFiles(

@@ -5,7 +5,7 @@ import { test } from 'node:test';
 import { REPOSITORY } from '../support/project.js';
 
 const ORDER =
-  'values diagnostics options files modules sdl resolvers operation compile pubsub http api index.ts plugins typegen diff cli'.split(
+  'values diagnostics options files modules sdl resolvers operation compile pubsub http api index.ts register.ts vitest.ts plugins typegen diff cli'.split(
     ' ',
   );
 

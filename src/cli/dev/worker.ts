@@ -1,17 +1,14 @@
 // Serves one version of the project. Node cannot forget a module, so each version gets a process of its own.
 // It is started ahead of time, and has loaded everything but the project when it is told to begin.
 import { once } from 'node:events';
-import { createRequire, register } from 'node:module';
+
 import type { AddressInfo } from 'node:net';
-import { fileURLToPath } from 'node:url';
-import { MessageChannel, receiveMessageOnPort } from 'node:worker_threads';
 import type { GraphQLSchema } from 'graphql';
 import { createEndpoint } from '../../api/endpoint.js';
 import type { Options } from '../../api/options.js';
 import { loadCheckedProject } from '../../api/start.js';
 import type { Diagnostic } from '../../diagnostics/diagnostic.js';
 import { toPath } from '../../files/find.js';
-import { enableTypeScript } from '../../modules/import.js';
 import { DEFAULT_SCHEMA_FOLDER } from '../../resolvers/assemble.js';
 import { resolverLocationsOf } from '../../resolvers/contributions.js';
 import { toList } from '../../values/collections.js';
@@ -21,20 +18,13 @@ import { diagnosticsOf } from '../exit.js';
 import type { ServingFlags } from '../flags.js';
 import { serveEndpoint, shutDown } from '../server.js';
 import { loadShape, TypesFile, typesPathOf } from '../types-file.js';
+import { ImportReporter } from './imports.js';
 import type { WorkerMessage } from './messages.js';
 
 const DRAIN_MS = 2000;
-const { port1: imports, port2 } = new MessageChannel();
 
 function tell(message: WorkerMessage): void {
   if (process.connected) process.send?.(message);
-}
-
-/** Before the verdict, so that the supervisor knows every file by then. */
-function tellImports(): void {
-  const files = Object.keys(createRequire(import.meta.url).cache);
-  for (let next; (next = receiveMessageOnPort(imports));) files.push(fileURLToPath(next.message as string));
-  tell({ kind: 'imported', files });
 }
 
 function refreshTypes(options: Options, schema: GraphQLSchema): Diagnostic[] {
@@ -73,14 +63,13 @@ process.on('SIGINT', ignore);
 
 const begun = once(process, 'message') as Promise<[ServingFlags]>;
 await import('express').catch(ignore);
-enableTypeScript();
-register('./import-hooks.js', import.meta.url, { data: port2, transferList: [port2] });
+const imports = new ImportReporter(tell);
 
 const [flags] = await begun;
 const verdict = await serve(flags).catch((error: unknown): WorkerMessage => ({
   kind: 'failed',
   diagnostics: diagnosticsOf(error),
 }));
-tellImports();
+// Before the verdict, so that the supervisor knows every file by then.
+imports.report();
 tell(verdict);
-imports.on('message', (url: string) => tell({ kind: 'imported', files: [fileURLToPath(url)] }));

@@ -1,0 +1,83 @@
+import { createRequire } from 'node:module';
+import { pathToFileURL } from 'node:url';
+import { types } from 'node:util';
+import type { Report } from '../diagnostics/report.js';
+import { refusal } from '../diagnostics/schema-error.js';
+import { displayPath } from '../diagnostics/places.js';
+import { codeOf } from '../values/describe.js';
+import type { Ledger } from './hooks/ledger.js';
+import { detectHost, hasRequireLoader } from './host.js';
+import { modulesOfApp } from './import-graph.js';
+import { isDeclaredModule, needsCompiling } from './kinds.js';
+import { warnOfLostMetadata, warnOfTwins, warnOfVitest } from './pitfalls.js';
+import { arePlainJavaScript } from './plain.js';
+import { unlessStalled } from './stalled.js';
+
+export type Exports = Record<string, unknown>;
+
+/** How a compiler for `require` turns down top-level await, `import.meta` or a package that must be imported. */
+const NEEDS_IMPORT = /^ERR_(REQUIRE_(ESM|ASYNC_MODULE)|PACKAGE_PATH_NOT_EXPORTED)$/;
+
+/**
+ * Imports a project's modules through the host's own loader, with no query string or private registry, so
+ * that a module which the app imports as well is one instance.
+ */
+export class ModuleLoader {
+  readonly #host = detectHost();
+  readonly #report: Report;
+  #ledger: Ledger | undefined;
+  #entriesBefore = 0;
+
+  constructor(report: Report) {
+    this.#report = report;
+  }
+
+  /** To be called with the modules that are about to be imported. */
+  async prepare(paths: readonly string[]): Promise<void> {
+    if (paths.length === 0 || this.#host === 'own loader') return;
+    if (this.#host === 'bundle') return refuseIfUnrunnable(paths);
+    if (this.#host === 'vitest') warnOfVitest(this.#report);
+    if (this.#ledger || arePlainJavaScript(paths)) return;
+    // Not a literal, so that a bundler leaves the compiler out.
+    const hooks = './hooks/install.js';
+    const { installHooks } = (await importAsIs(hooks)) as typeof import('./hooks/install.js');
+    this.#ledger = installHooks(() => modulesOfApp().keys());
+    this.#entriesBefore = this.#ledger.entries.length;
+  }
+
+  async import(path: string): Promise<Exports> {
+    if (this.#host === 'node' && !isDeclaredModule(path) && needsCompiling(path) && hasRequireLoader(path)) {
+      try {
+        const value: unknown = createRequire(path)(path);
+        return types.isModuleNamespaceObject(value) ? (value as Exports) : { default: value };
+      } catch (error) {
+        const isCompilers = error instanceof SyntaxError || (error as Error | null)?.name === 'TSError';
+        if (!isCompilers && !NEEDS_IMPORT.test(String(codeOf(error)))) throw error;
+      }
+    }
+    return unlessStalled(path, importAsIs(pathToFileURL(path).href));
+  }
+
+  /** To be called once all modules are imported. */
+  finish(): void {
+    const entries = this.#ledger?.entries ?? [];
+    warnOfLostMetadata(entries, this.#report);
+    warnOfTwins(entries, entries.slice(this.#entriesBefore), this.#report);
+  }
+}
+
+function importAsIs(specifier: string): Promise<Exports> {
+  return import(
+    /* webpackIgnore: true */ /* turbopackIgnore: true */ /* @vite-ignore */ specifier
+  ) as Promise<Exports>;
+}
+
+function refuseIfUnrunnable(paths: readonly string[]): void {
+  const path = paths.find(needsCompiling);
+  if (path === undefined) return;
+  throw refusal(
+    `graphfold is part of a bundle, where it cannot compile ${displayPath(path)}.`,
+    'Import the resolvers and pass them as "resolvers", or keep graphfold out of the bundle: ' +
+      'esbuild takes --packages=external, and Next.js serverExternalPackages: ["graphfold", "graphql"].',
+  );
+}
