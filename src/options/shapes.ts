@@ -10,6 +10,8 @@ export interface Shape {
   fits(value: unknown): boolean;
   /** The options within it, checked if the value is an object. */
   readonly members?: Shapes;
+  /** What each entry must be, checked if the value is a list. */
+  readonly item?: Shape;
 }
 
 export type Shapes = Readonly<Record<string, Shape>>;
@@ -33,12 +35,13 @@ export function either(...shapes: readonly Shape[]): Shape {
     expected: shapes.map(({ expected }) => expected).join(', or '),
     fits: (value) => shapes.some((candidate) => candidate.fits(value)),
     members: shapes.find(({ members }) => members)?.members,
+    item: shapes.find(({ item }) => item)?.item,
   };
 }
 
 export function listOf(item: Shape): Shape {
   const fits = (value: unknown): boolean => Array.isArray(value) && value.every((entry) => item.fits(entry));
-  return shape(`a list, each item ${item.expected}`, fits);
+  return { ...shape(`a list, each item ${item.expected}`, fits), item };
 }
 
 export function mapOf(item: Shape): Shape {
@@ -49,10 +52,7 @@ export function mapOf(item: Shape): Shape {
 }
 
 export function oneOrMany(item: Shape): Shape {
-  return shape(
-    `${item.expected}, or a list of those`,
-    (value) => item.fits(value) || listOf(item).fits(value),
-  );
+  return { ...either(item, listOf(item)), expected: `${item.expected}, or a list of those` };
 }
 
 export function group(members: Shapes): Shape {
@@ -86,10 +86,24 @@ function checkMembers(
         didYouMean(name, names, `The options are ${names.join(', ')}.`),
       );
     } else if (value !== undefined && !wanted.fits(value)) {
-      const given = typeof value === 'number' ? String(value) : describeValue(value);
-      report.error(`The option "${prefix}${name}" must be ${wanted.expected}, but is ${given}.`);
+      reportMisfit(prefix + name, value, wanted, report);
     } else if (wanted.members && isRecord(value)) {
       checkMembers(value, wanted.members, `${prefix}${name}.`, report);
     }
+  }
+}
+
+function reportMisfit(name: string, value: unknown, { expected, item }: Shape, report: Report): void {
+  const describe = (given: unknown): string =>
+    typeof given === 'number' ? String(given) : describeValue(given);
+  if (!item || !Array.isArray(value))
+    return report.error(`The option "${name}" must be ${expected}, but is ${describe(value)}.`);
+  for (const [index, entry] of (value as unknown[]).entries()) {
+    if (item.fits(entry)) continue;
+    const help =
+      entry === undefined
+        ? 'Check its import: a wrong name or a circle of imports gives undefined.'
+        : undefined;
+    report.error(`${name}[${index}] is ${describe(entry)}, but must be ${item.expected}.`, [], help);
   }
 }

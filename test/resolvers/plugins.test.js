@@ -93,5 +93,5 @@ test('a bad plugin is named', async () => {
   assert.deepEqual(await messagesOf({ name: 'p', finishSchema: () => Promise.reject(new Error('No.')) }), [
     'The plugin p failed: No.',
   ]);
-  assert.match((await messagesOf(() => {}))[0], /must be a list, each item a plugin/);
+  assert.match((await messagesOf(() => {}))[0], /^plugins\[0\] is a function, but must be a plugin/);
 });
