@@ -63,10 +63,7 @@ const EVERYWHERE = {
     `import { Kind } from 'graphql/language'; import { part } from 'dynamic/part'; ${answer('[Kind.NAME, part]')}`,
     ['Name', 'part'],
   ],
-  'cts.cts': [
-    `import { inner } from '../lib/inner.cjs'; import { n } from '../lib/n'; ${answer('[inner, n]')}`,
-    ['cts', 5],
-  ],
+  'cts.cts': [`import { inner } from '../lib/inner.cjs'; ${answer('inner')}`, 'cts'],
   'circle.ts': [`import { both } from '../lib/ping'; ${answer('both()')}`, 'pingpong'],
   'jsx.tsx': [`const h = (tag: string) => tag; ${answer('<b />')}`, 'b'],
   'decorators.ts': [
@@ -76,6 +73,7 @@ const EVERYWHERE = {
 };
 
 const IN_COMMONJS = {
+  'to-ts.cts': [`import { n } from '../lib/n'; ${answer('n')}`, 5],
   'places.ts': [
     `import path from 'path'; ${answer('[path.basename(__dirname), path.basename(__filename), import.meta.url.slice(-9)]')}`,
     ['cases', 'places.ts', 'places.ts'],
