@@ -5,12 +5,13 @@ import { loadCheckedProject } from '../api/start.js';
 import { Report } from '../diagnostics/report.js';
 import { readAtRef, treeOfRef } from '../diff/git.js';
 import { asIntrospected, readIntrospection } from '../diff/introspection.js';
-import { toPath } from '../files/find.js';
-import { contributionOf, inlineDefinitionsOf, schemaLocationsOf } from '../resolvers/assemble.js';
-import { loadContributions } from '../resolvers/contributions.js';
+import { selectorsOf } from '../files/locations.js';
+import { loadSources } from '../resolvers/contributions.js';
+import { inlineDefinitionsOf } from '../resolvers/inline-sdl.js';
+import { schemaSelectorsOf } from '../resolvers/schema-sources.js';
 import { mergeDefinitions } from '../sdl/merge.js';
 import type { Declaration } from '../sdl/nodes.js';
-import { readGraphQLFiles } from '../sdl/read.js';
+import { parseFiles, readGraphQLFiles } from '../sdl/read.js';
 import { EXIT, Problem } from './exit.js';
 import { printDiagnostics } from './output.js';
 import { asPublished } from './published.js';
@@ -41,10 +42,15 @@ export async function readSides(
   return kinds.includes('introspection') ? sides.map(asIntrospected) : sides;
 }
 
+interface WrittenSdl {
+  readonly files: readonly string[];
+  readonly inline: readonly DefinitionNode[];
+}
+
 class SideReader {
   readonly report = new Report();
   readonly #options: Options;
-  #sources: { readonly paths: readonly string[]; readonly inline: readonly DefinitionNode[] } | undefined;
+  #sources: WrittenSdl | undefined;
 
   constructor(options: Options) {
     this.#options = options;
@@ -55,8 +61,12 @@ class SideReader {
     if (kind === 'introspection')
       return mergeDefinitions(readIntrospection(source, this.report), this.report);
     if (kind !== 'ref')
-      return mergeDefinitions(readGraphQLFiles([source], 'schema', this.#options, this.report), this.report);
-    const { paths, inline } = await this.#findSources();
+      return mergeDefinitions(
+        readGraphQLFiles(selectorsOf([source]), 'schema', this.#options, this.report),
+        this.report,
+      );
+    const { inline } = await this.#findSources();
+    const selectors = schemaSelectorsOf(this.#options, inline.length > 0);
     if (inline.length > 0) {
       this.report.warn(
         'Changes to typeDefs in code are not seen at a git ref.',
@@ -65,7 +75,7 @@ class SideReader {
       );
     }
     return mergeDefinitions(
-      [...readAtRef(source, treeOfRef(source)!, paths, this.#options, this.report), ...inline],
+      [...readAtRef(source, treeOfRef(source)!, selectors, this.#options, this.report), ...inline],
       this.report,
     );
   }
@@ -73,26 +83,17 @@ class SideReader {
   /** Against other schema files it is the SDL as written, and otherwise the schema with what plugins add. */
   async readProject(against: Kind): Promise<readonly Declaration[]> {
     if (against === 'folder' || against === 'ref') {
-      const { paths, inline } = await this.#findSources();
-      return mergeDefinitions(
-        [...readGraphQLFiles(paths, 'schema', this.#options, this.report), ...inline],
-        this.report,
-      );
+      const { files, inline } = await this.#findSources();
+      return mergeDefinitions([...parseFiles(files, this.#options, this.report), ...inline], this.report);
     }
     const { document } = await loadCheckedProject(this.#options);
     return (against === 'file' ? asPublished(document, this.#options.plugins) : document).definitions;
   }
 
-  async #findSources(): Promise<{
-    readonly paths: readonly string[];
-    readonly inline: readonly DefinitionNode[];
-  }> {
+  async #findSources(): Promise<WrittenSdl> {
     if (this.#sources) return this.#sources;
-    const own = [
-      contributionOf(this.#options),
-      ...(await loadContributions(this.#options.resolvers, this.report)),
-    ];
-    const paths = schemaLocationsOf(this.#options, own).map(toPath);
-    return (this.#sources = { paths, inline: inlineDefinitionsOf(own, this.#options, this.report) });
+    const { schemaFiles, contributions } = await loadSources(this.#options, this.report);
+    const inline = inlineDefinitionsOf(contributions, this.#options, this.report);
+    return (this.#sources = { files: schemaFiles, inline });
   }
 }

@@ -5,9 +5,9 @@ import { checkOptions } from '../api/check-options.js';
 import type { Options } from '../api/options.js';
 import { displayPath } from '../diagnostics/places.js';
 import { Report } from '../diagnostics/report.js';
-import { toPath } from '../files/find.js';
+import { rootsOf } from '../files/locations.js';
 import { assemble } from '../resolvers/assemble.js';
-import { resolverLocationsOf } from '../resolvers/contributions.js';
+import { resolverSelectorsOf } from '../resolvers/contributions.js';
 import { generateTypes } from '../typegen/generate.js';
 import { HEADER } from '../typegen/prelude.js';
 import { Problem } from './exit.js';
@@ -15,8 +15,7 @@ import { writeWhole } from './write-file.js';
 
 /** Where new resolver modules belong. */
 export function resolversFolderOf(options: Options): string {
-  const [first = 'resolvers'] = resolverLocationsOf(options.resolvers);
-  const path = toPath(first);
+  const [path = resolve('resolvers')] = rootsOf(resolverSelectorsOf(options.resolvers));
   return existsSync(path) && statSync(path).isFile() ? dirname(path) : path;
 }
 

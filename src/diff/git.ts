@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join, relative } from 'node:path';
 import type { DefinitionNode } from 'graphql';
 import type { Report } from '../diagnostics/report.js';
+import { rootsOf, type Selector } from '../files/locations.js';
 import type { ParseSettings } from '../sdl/parse.js';
 import { isGraphQLFile } from '../files/graphql-files.js';
 import { readGraphQLFiles } from '../sdl/read.js';
@@ -26,11 +27,11 @@ export function treeOfRef(ref: string): string | undefined {
   }
 }
 
-/** The schema files at `paths` as they were at a ref. The user's index and work tree are not touched. */
+/** The schema files that are selected, as they were at a ref. The user's index and work tree are not touched. */
 export function readAtRef(
   ref: string,
   tree: string,
-  paths: readonly string[],
+  selectors: readonly Selector[],
   settings: ParseSettings,
   report: Report,
 ): DefinitionNode[] {
@@ -50,8 +51,11 @@ export function readAtRef(
       input: wanted.map(({ name }) => `${name}\0`).join(''),
     });
 
-    const roots = paths.map((path) => join(copy, relative(cwd, path))).filter(existsSync);
-    if (roots.length === 0)
+    const paths = rootsOf(selectors);
+    const roots = selectors
+      .map((selector) => ({ ...selector, root: join(copy, relative(cwd, selector.root)) }))
+      .filter(({ root }) => existsSync(root));
+    if (rootsOf(roots).length === 0)
       report.error(
         `At ${ref} there is no schema file in ${paths.map((path) => relative(cwd, path)).join(' or ')}.`,
       );

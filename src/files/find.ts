@@ -10,8 +10,8 @@ export type Location = string | URL;
 export interface FileSearch {
   /** What the files are, for messages: "schema", "resolvers". */
   readonly subject: string;
-  wantsFile(name: string): boolean;
-  wantsFolder?(name: string): boolean;
+  wantsFile(name: string, path: string): boolean;
+  wantsFolder?(name: string, path: string): boolean;
 }
 
 export function toPath(location: Location): string {
@@ -20,16 +20,12 @@ export function toPath(location: Location): string {
 }
 
 /**
- * The wanted files at or below `root`, sorted by name the same way on every system. `seen` holds real
- * paths, so a file reached twice counts once and a loop of links ends. Undefined if `root` is unreadable.
+ * The wanted files at or below `root`, sorted by name the same way on every system. A file that is
+ * reached twice counts once, and a loop of links ends. Undefined if `root` is unreadable.
  */
-export function findFiles(
-  root: string,
-  search: FileSearch,
-  report: Report,
-  seen = new Set<string>(),
-): string[] | undefined {
+export function findFiles(root: string, search: FileSearch, report: Report): string[] | undefined {
   const found: string[] = [];
+  const seen = new Set<string>();
   const visitedFolders = new Set<string>();
 
   const reportUnreadable = (path: string, error: unknown): void => {
@@ -55,9 +51,12 @@ export function findFiles(
     for (const entry of entries) {
       const { name } = entry;
       const child = join(path, name);
-      const asFile = search.wantsFile(name);
+      const asFile = search.wantsFile(name, child);
       const asFolder =
-        !name.startsWith('.') && name !== 'node_modules' && (search.wantsFolder?.(name) ?? true);
+        !entry.isFile() &&
+        !name.startsWith('.') &&
+        name !== 'node_modules' &&
+        (search.wantsFolder?.(name, child) ?? true);
       if (!asFile && !asFolder) continue;
       try {
         const isLink = entry.isSymbolicLink();

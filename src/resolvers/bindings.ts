@@ -16,6 +16,7 @@ export interface Binding {
 /** The one checked resolver map: at most one binding for each member of each type. */
 export class Bindings {
   readonly types = new Map<string, Map<string, Binding>>();
+  readonly #written = new Set<unknown>();
   readonly #report: Report;
 
   constructor(report: Report) {
@@ -27,9 +28,15 @@ export class Bindings {
     return members !== undefined && (members.has(member) || members.has(WHOLE_TYPE));
   }
 
+  /** Whether this very function, or `{ resolve, subscribe }`, is bound to some field. */
+  uses(resolver: unknown): boolean {
+    return this.#written.has(resolver);
+  }
+
   add(typeName: string, member: string, binding: Binding): void {
     const members = getOrCreate(this.types, typeName, () => new Map<string, Binding>());
     const earlier = members.get(member);
+    this.#written.add(binding.identity[0]);
     if (!earlier) {
       members.set(member, binding);
     } else if (earlier.identity.some((part, index) => !Object.is(part, binding.identity[index]))) {

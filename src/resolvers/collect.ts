@@ -9,17 +9,19 @@ import {
   specifiedScalarTypes,
   type GraphQLEnumType,
   type GraphQLCompositeType,
+  type GraphQLScalarType,
   type GraphQLSchema,
 } from 'graphql';
 import type { Report } from '../diagnostics/report.js';
 import { didYouMean } from '../diagnostics/suggest.js';
 import { describeValue } from '../values/describe.js';
-import { isPlainObject, isRecord } from '../values/guards.js';
+import { isRecord } from '../values/guards.js';
 import { Bindings, WHOLE_TYPE } from './bindings.js';
 import type { Contribution } from './contributions.js';
-import { scalarFunctions, scalarProblem } from './scalars.js';
-import { checkStrayMaps } from './stray-maps.js';
-import { isResolver, membersOf, typeEntriesOf, type TypeEntry } from './type-entries.js';
+import { isInstance, isResolver, membersOf } from './members.js';
+import { scalarDetails, scalarFunctions, scalarProblem } from './scalars.js';
+import { checkStrayExports } from './stray-maps.js';
+import { typeEntriesOf, type TypeEntry } from './type-entries.js';
 
 const FIELD_KEYS = ['resolve', 'subscribe', 'extensions'];
 
@@ -36,7 +38,8 @@ export function collectBindings(
   for (const contribution of contributions) {
     for (const entry of typeEntriesOf(contribution, schema, report)) collector.addType(entry);
   }
-  for (const contribution of contributions) checkStrayMaps(contribution, collector.bindings, schema, report);
+  for (const contribution of contributions)
+    checkStrayExports(contribution, collector.bindings, schema, report);
   return collector.bindings;
 }
 
@@ -74,7 +77,7 @@ class Collector {
       const help = 'Give an object of resolvers, or an instance of a class.';
       this.#refuse(entry, [], `is given ${describeValue(value)}`, help);
     } else if (isScalarType(type)) {
-      this.#addScalar(entry, value);
+      this.#addScalar(entry, type, value);
     } else if (isEnumType(type)) {
       this.#addEnum(entry, type, value);
     } else {
@@ -82,11 +85,11 @@ class Collector {
     }
   }
 
-  #addScalar(entry: TypeEntry, config: Holder): void {
+  #addScalar(entry: TypeEntry, type: GraphQLScalarType, config: Holder): void {
     const problem = scalarProblem(config);
     if (problem) return this.#refuse(entry, [], ...problem);
     const binding = {
-      value: scalarFunctions(entry.typeName, config),
+      value: { ...scalarDetails(type, config), ...scalarFunctions(type.name, config) },
       origin: entry.origin,
       identity: [config],
     };
@@ -127,12 +130,12 @@ class Collector {
   ): void {
     const fields = isUnionType(type) ? {} : type.getFields();
     const hooks = [isAbstractType(type) ? '__resolveType' : '__isTypeOf', ...this.#pluginHooks];
-    const isInstance = !isPlainObject(holder);
+    const hasClass = isInstance(holder);
     const isField = Object.hasOwn(fields, name);
 
     if (!isField && !hooks.includes(name)) {
-      const isInternal = isInstance && (!isResolver(member) || /^_(?!_)/.test(name));
-      const otherwise = isInstance ? 'If it is a helper method, start its name with "#" or "_".' : undefined;
+      const isInternal = hasClass && (!isResolver(member) || /^_(?!_)/.test(name));
+      const otherwise = hasClass ? 'If it is a helper method, start its name with "#" or "_".' : undefined;
       if (!isInternal) this.#refuseUnknown(entry, name, [...Object.keys(fields), ...hooks], otherwise);
       return;
     }
@@ -149,7 +152,7 @@ class Collector {
     this.bindings.add(type.name, name, {
       value,
       origin: entry.origin,
-      identity: [member, isInstance && holder],
+      identity: [member, hasClass && holder],
     });
   }
 

@@ -1,87 +1,162 @@
 import { existsSync } from 'node:fs';
-import type { Report } from '../diagnostics/report.js';
-import { toPath, type Location } from '../files/find.js';
+import { displayPath } from '../diagnostics/places.js';
+import { Report } from '../diagnostics/report.js';
+import type { Location } from '../files/find.js';
+import { distinctFiles, selectorsOf, type Selector } from '../files/locations.js';
 import { reportImportFailure } from '../modules/failure.js';
-import { doubtDeclaredNames } from '../sdl/parse.js';
 import { sourceOf } from '../modules/kinds.js';
-import { ModuleLoader } from '../modules/loader.js';
+import { ModuleLoader, type Exports } from '../modules/loader.js';
+import { doubtDeclaredNames } from '../sdl/parse.js';
 import { toList, type OneOrMany } from '../values/collections.js';
-import { isRecord } from '../values/guards.js';
-import { findResolverModules } from './find-modules.js';
+import { findResolverModules, warnOfTestFolders } from './find-modules.js';
+import { readResolverModule, resolversExportOf, sdlOf } from './module-exports.js';
+import type { ProjectOptions } from './options.js';
 import { Origin } from './origin.js';
+import { findSchemaSources, schemaSelectorsOf, warnOfUnreadSdl } from './schema-sources.js';
 import type { ResolverMap } from './types.js';
 
 /** What one module, option or plugin adds to the schema. None of it has been checked yet. */
 export interface Contribution {
   readonly origin: Origin;
   readonly maps: readonly unknown[];
-  /** A module's other exports, each of which is the resolvers of one type or a helper. */
+  /** A module's other exports, each of which is resolvers or a helper. */
   readonly looseExports?: Readonly<Record<string, unknown>>;
+  /** The module may be something else entirely, so only what names a type counts. */
+  readonly isDoubtful?: boolean;
+  /** The `resolvers` export of a module that is read only for its SDL. */
+  readonly unreadMap?: unknown;
   readonly typeDefs?: unknown;
   readonly middleware?: unknown;
   readonly directives?: unknown;
 }
 
+/** Everything that a project's options lead to. */
+export interface Sources {
+  readonly schemaFiles: readonly string[];
+  readonly contributions: readonly Contribution[];
+}
+
 export type ResolverSource = Location | ResolverMap;
 
+export const HELPER_ADVICE =
+  'If it is a helper, start its name with "_", or pick the resolvers with a glob such as "src/**/*.resolvers.js".';
+
 const DEFAULT_FOLDER = 'resolvers';
-const PARTS = ['resolvers', 'typeDefs', 'middleware', 'directives'];
 
 function isLocation(source: ResolverSource): source is Location {
   return typeof source === 'string' || source instanceof URL;
 }
 
-/** The folders and files that the option names, whether or not they exist. */
-export function resolverLocationsOf(option: OneOrMany<ResolverSource> | undefined): Location[] {
-  return toList(option ?? DEFAULT_FOLDER).filter(isLocation);
+/** The folders, files and globs that the option names, whether or not they exist. */
+export function resolverSelectorsOf(option: OneOrMany<ResolverSource> | undefined): Selector[] {
+  return selectorsOf(toList(option ?? DEFAULT_FOLDER).filter(isLocation), DEFAULT_FOLDER);
 }
 
-export async function loadContributions(
-  option: OneOrMany<ResolverSource> | undefined,
+export async function loadSources(
+  options: ProjectOptions,
+  report: Report,
+  resolverReport = report,
+): Promise<Sources> {
+  const { typeDefs, middleware, directives, resolvers } = options;
+  const loader = new ModuleLoader(resolverReport);
+  const selectors =
+    resolvers === undefined && !existsSync(DEFAULT_FOLDER) ? [] : resolverSelectorsOf(resolvers);
+  const found = findResolverModules(selectors, resolverReport);
+  const paths = distinctFiles(found.paths);
+  const contributions: Contribution[] = [
+    { origin: Origin.named('options'), maps: [], typeDefs, middleware, directives },
+    ...inlineMapsOf(toList(resolvers)),
+    ...(await loadResolverModules(paths, found.doubtful, loader, resolverReport)),
+  ];
+
+  const hasTypeDefs = contributions.some((contribution) => contribution.typeDefs !== undefined);
+  const { files, modules, bystanders } = findSchemaSources(schemaSelectorsOf(options, hasTypeDefs), report);
+  const withSdl = await loadSchemaModules(modules, new Set(paths), loader, report);
+
+  loader.finish();
+  warnOfTestFolders(found.testFolders, paths, [...files, ...modules], resolverReport);
+  warnOfUnreadSdl(bystanders, [...paths, ...modules], report);
+  const hasSdl = (path: string | undefined): boolean => withSdl.some(({ origin }) => origin.path === path);
+  return {
+    schemaFiles: files,
+    contributions: [
+      ...withSdl,
+      ...contributions.map((own) =>
+        hasSdl(own.origin.path) ? { ...own, typeDefs: own.typeDefs ?? [] } : own,
+      ),
+    ],
+  };
+}
+
+function inlineMapsOf(sources: readonly ResolverSource[]): Contribution[] {
+  return sources.flatMap((source, index) => {
+    const label = sources.length > 1 ? `options.resolvers[${index}]` : 'options.resolvers';
+    return isLocation(source) ? [] : { origin: Origin.named(label), maps: [source] };
+  });
+}
+
+async function loadResolverModules(
+  paths: readonly string[],
+  doubtful: ReadonlySet<string>,
+  loader: ModuleLoader,
   report: Report,
 ): Promise<Contribution[]> {
-  const sources = toList(option ?? (existsSync(DEFAULT_FOLDER) ? DEFAULT_FOLDER : []));
-  const seen = new Set<string>();
-  const loader = new ModuleLoader(report);
   const contributions: Contribution[] = [];
-
-  for (const [index, source] of sources.entries()) {
-    if (!isLocation(source)) {
-      const label = sources.length > 1 ? `options.resolvers[${index}]` : 'options.resolvers';
-      contributions.push({ origin: Origin.named(label), maps: [source] });
-      continue;
-    }
-    const paths = findResolverModules(toPath(source), report, seen);
-    await loader.prepare(paths);
-    // One at a time, so that modules with side effects run in the same order on every start.
-    for (const path of paths) {
-      try {
-        contributions.push(readExports(await loader.import(path), Origin.module(path)));
-      } catch (error) {
-        reportImportFailure(path, error, report, 'Fix it, or start its name with "_" if it is a helper.');
-        const source = sourceOf(path);
-        if (source.includes('typeDefs')) doubtDeclaredNames(source, report);
-      }
-    }
+  await loader.prepare(paths);
+  // One at a time, so that modules with side effects run in the same order on every start.
+  for (const path of paths) {
+    const isDoubtful = doubtful.has(path);
+    const problems = isDoubtful ? new Report() : report;
+    const namespace = await importOrReport(path, loader, problems, `Fix it. ${HELPER_ADVICE}`);
+    if (namespace) contributions.push({ ...readResolverModule(namespace, Origin.module(path)), isDoubtful });
+    else if (isDoubtful)
+      for (const { message, places, help } of problems.diagnostics) report.warn(message, places, help);
   }
-  loader.finish();
   return contributions;
 }
 
-function readExports(namespace: Record<string, unknown>, origin: Origin): Contribution {
-  const { default: main, resolvers, typeDefs, middleware, directives, ...others } = unwrap(namespace);
-  // Node repeats the keys of a CommonJS export as named exports.
-  const isRepeat = (name: string): boolean => isRecord(main) && main[name] === others[name];
-  const loose = Object.entries(others).filter(
-    ([name]) => !isRepeat(name) && !/^(__esModule|module\.exports)$/.test(name),
-  );
-  const maps = [...new Set([main, resolvers].flatMap((value) => toList(value)))];
-  return { origin, maps, looseExports: Object.fromEntries(loose), typeDefs, middleware, directives };
+async function loadSchemaModules(
+  paths: readonly string[],
+  resolverModules: ReadonlySet<string>,
+  loader: ModuleLoader,
+  report: Report,
+): Promise<Contribution[]> {
+  const contributions: Contribution[] = [];
+  const empty: string[] = [];
+  await loader.prepare(paths);
+  for (const path of paths) {
+    const namespace = await importOrReport(path, loader, report);
+    if (!namespace) continue;
+    const typeDefs = sdlOf(namespace);
+    const unreadMap = resolverModules.has(path) ? undefined : resolversExportOf(namespace);
+    if (typeDefs.length > 0)
+      contributions.push({ origin: Origin.module(path), maps: [], typeDefs, unreadMap });
+    else empty.push(path);
+  }
+
+  const isAllEmpty = empty.length === paths.length;
+  for (const path of empty.filter((module) => isAllEmpty || !resolverModules.has(module))) {
+    report[isAllEmpty ? 'error' : 'warn'](
+      `${displayPath(path)} exports no SDL.`,
+      [{ file: displayPath(path) }],
+      'Export a string or a gql document, or leave the file out of "schema" with "!".',
+    );
+  }
+  return contributions;
 }
 
-/** A CommonJS module arrives as one default export, which may hold what ES modules export by name. */
-function unwrap(namespace: Record<string, unknown>): Record<string, unknown> {
-  const { default: main, ...named } = namespace;
-  const holdsExports = isRecord(main) && (main.__esModule === true || PARTS.some((part) => part in main));
-  return holdsExports ? { ...named, ...main } : namespace;
+async function importOrReport(
+  path: string,
+  loader: ModuleLoader,
+  report: Report,
+  help?: string,
+): Promise<Exports | undefined> {
+  try {
+    return await loader.import(path);
+  } catch (error) {
+    reportImportFailure(path, error, report, help);
+    const source = sourceOf(path);
+    if (/typeDefs|gql`/.test(source)) doubtDeclaredNames(source, report);
+    return undefined;
+  }
 }

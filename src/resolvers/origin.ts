@@ -5,11 +5,11 @@ import { sourceOf } from '../modules/kinds.js';
 /** Where resolvers came from: a module, or an option or plugin that has no file. */
 export class Origin {
   readonly label: string;
-  readonly #path: string | undefined;
+  readonly path: string | undefined;
 
   private constructor(label: string, path?: string) {
     this.label = label;
-    this.#path = path;
+    this.path = path;
   }
 
   static module(path: string): Origin {
@@ -22,12 +22,12 @@ export class Origin {
 
   /** A name for one of its exports or members, to stand where a file name would. */
   nameOf(part: string): string {
-    return `${this.label}${this.#path ? '#' : '.'}${part}`;
+    return `${this.label}${this.path ? '#' : '.'}${part}`;
   }
 
   /** A value does not know its line, so this looks for each key in turn in the module's text. */
   placeOf(...keys: readonly string[]): Place {
-    const text = this.#path ? sourceOf(this.#path) : '';
+    const text = this.path ? sourceOf(this.path) : '';
     let place: Place = { file: this.label };
     let from = 0;
     for (const key of keys) {

@@ -1,7 +1,7 @@
 import { GraphQLScalarType, isScalarType, type GraphQLScalarTypeConfig } from 'graphql';
 import { didYouMean } from '../diagnostics/suggest.js';
 import { describeValue } from '../values/describe.js';
-import { membersOf } from './type-entries.js';
+import { membersOf } from './members.js';
 
 type Config = Record<string, unknown>;
 
@@ -73,4 +73,13 @@ export function scalarFunctions(name: string, source: Config): Config {
     ...Object.fromEntries(functions),
     ...(config.extensions ? { extensions: config.extensions } : {}),
   };
+}
+
+/** What the SDL leaves unsaid about a scalar. */
+export function scalarDetails(type: GraphQLScalarType, source: Config): Config {
+  const details = {
+    description: type.description || source.description,
+    specifiedByURL: type.specifiedByURL ?? source.specifiedByURL ?? source.specifiedByUrl,
+  };
+  return Object.fromEntries(Object.entries(details).filter(([, text]) => typeof text === 'string'));
 }

@@ -1,8 +1,10 @@
 import { isScalarType, type GraphQLSchema } from 'graphql';
 import type { Report } from '../diagnostics/report.js';
 import { describeValue } from '../values/describe.js';
-import { isPlainObject, isRecord } from '../values/guards.js';
-import type { Contribution } from './contributions.js';
+import { isRecord } from '../values/guards.js';
+import { HELPER_ADVICE, type Contribution } from './contributions.js';
+import { entriesByPath } from './file-layouts.js';
+import { isClass, isMap, isResolver, membersOf } from './members.js';
 import type { Origin } from './origin.js';
 
 /** What one origin gives for one type. */
@@ -12,73 +14,82 @@ export interface TypeEntry {
   readonly origin: Origin;
 }
 
+type Entry = [typeName: string, value: unknown];
+
 export function typeEntriesOf(
   contribution: Contribution,
   schema: GraphQLSchema,
   report: Report,
 ): TypeEntry[] {
-  const { origin, maps, looseExports, typeDefs, middleware, directives } = contribution;
-  const entries = maps.flatMap((map) => {
-    if (isRecord(map) && !(map instanceof Promise) && !(map instanceof Map)) return membersOf(map);
-    const help = 'A resolver map is an object of types: { Query: { ... } }.';
+  const { origin } = contribution;
+  return entriesOf(contribution, schema, report).map(([typeName, value]) => ({ typeName, value, origin }));
+}
+
+function entriesOf(contribution: Contribution, schema: GraphQLSchema, report: Report): Entry[] {
+  const { origin, maps, looseExports, isDoubtful, typeDefs, middleware, directives } = contribution;
+  const loose = Object.entries(looseExports ?? {});
+  const inMaps = maps.filter(canBeMap).flatMap(membersOf);
+  const given = new Set(inMaps.map(([, value]) => value));
+  const entries = [
+    ...inMaps,
+    ...loose.filter(([name, value]) => !given.has(value) && isMeantAsType(name, value, schema)),
+  ];
+  const namesType = ([name, value]: Entry): boolean => schema.getType(name) !== undefined && isRecord(value);
+
+  if (looseExports && !entries.some(namesType)) {
+    // A whole map may have any name, as long as it is the module's only way to give resolvers.
+    const named =
+      maps.length > 0 ? [] : loose.flatMap(([, map]) => (isWholeMap(map, schema) ? membersOf(map) : []));
+    const implied = named.length > 0 ? named : entriesByPath(contribution, schema);
+    if (implied.length > 0) return implied;
+  }
+  if (isDoubtful) return entries.filter(namesType);
+
+  for (const map of maps.filter((candidate) => !canBeMap(candidate))) {
     report.error(
       `${origin.label} gives ${describeValue(map)} as its resolver map.`,
       [origin.placeOf('default')],
-      help,
-    );
-    return [];
-  });
-  const loose = Object.entries(looseExports ?? {});
-  const inMaps = new Set(entries.map(([, value]) => value));
-  entries.push(...loose.filter(([name, value]) => !inMaps.has(value) && isMeantAsType(name, value, schema)));
-
-  const givesNothing = maps.length + entries.length === 0 && !(typeDefs ?? middleware ?? directives);
-  if (looseExports && givesNothing) {
-    const help = 'Export a map as default, as "resolvers" or per type. Start the name of a helper with "_".';
-    // A module with no exports at all may hold only types.
-    report[loose.length > 0 ? 'error' : 'warn'](
-      `${origin.label} exports no resolvers.`,
-      [origin.placeOf()],
-      help,
+      `A resolver map is an object of types: { Query: { ... } }.${looseExports ? ` ${HELPER_ADVICE}` : ''}`,
     );
   }
-  return entries.map(([typeName, value]) => ({ typeName, value, origin }));
+  if (!looseExports) return entries;
+
+  // A model exports functions and data, where a resolver map has objects of functions.
+  const isHelper =
+    entries.length > 0 && !entries.some(([name, value]) => schema.getType(name) ?? holdsResolvers(value));
+  if (isHelper || (maps.length + entries.length === 0 && !(typeDefs ?? middleware ?? directives))) {
+    // A module with no exports at all may hold only types.
+    report[isHelper || loose.length > 0 ? 'error' : 'warn'](
+      `${origin.label} exports no resolvers.`,
+      [origin.placeOf()],
+      `Export a map as default, as "resolvers" or per type. ${HELPER_ADVICE}`,
+    );
+    return [];
+  }
+  return entries;
+}
+
+function canBeMap(value: unknown): value is object {
+  return isRecord(value) && !(value instanceof Promise) && !(value instanceof Map);
+}
+
+function holdsResolvers(value: unknown): boolean {
+  return isRecord(value) && membersOf(value).some(([, member]) => isResolver(member));
+}
+
+function isWholeMap(value: unknown, schema: GraphQLSchema): value is object {
+  return (
+    isMap(value) &&
+    Object.entries(value).some(([name, members]) => schema.getType(name) && holdsResolvers(members))
+  );
 }
 
 /** Tells resolvers, misspelt ones too, from the constants, classes and functions that a module also exports. */
-function isMeantAsType(name: string, value: unknown, schema: GraphQLSchema): boolean {
+export function isMeantAsType(name: string, value: unknown, schema: GraphQLSchema): boolean {
   const capitalised = name.charAt(0).toUpperCase() + name.slice(1);
   if (schema.getType(name)) return !isClass(value);
   if (!isRecord(value)) return false;
   if (isScalarType(value)) return name === capitalised && !schema.getType(value.name);
-  if (name === capitalised)
-    return /[a-z]/.test(name) && membersOf(value).some(([, member]) => isResolver(member));
-  return (
-    isPlainObject(value) && schema.getType(capitalised) !== undefined && Object.values(value).some(isResolver)
-  );
-}
-
-function isClass(value: unknown): boolean {
-  return typeof value === 'function' && /^class\b/.test(Function.prototype.toString.call(value));
-}
-
-export function isResolver(value: unknown): boolean {
-  return (
-    typeof value === 'function' || (isPlainObject(value) && ('resolve' in value || 'subscribe' in value))
-  );
-}
-
-/** Own members, and the methods that a class instance inherits. */
-export function membersOf(holder: object): [string, unknown][] {
-  const members = new Map<string, unknown>(Object.entries(holder));
-  for (let level = prototypeOf(holder); level && level !== Object.prototype; level = prototypeOf(level)) {
-    for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(level))) {
-      if (name !== 'constructor' && value !== undefined && !members.has(name)) members.set(name, value);
-    }
-  }
-  return [...members];
-}
-
-function prototypeOf(value: object): object | null {
-  return Object.getPrototypeOf(value) as object | null;
+  if (name === capitalised) return /[a-z]/.test(name) && holdsResolvers(value);
+  return isMap(value) && schema.getType(capitalised) !== undefined && Object.values(value).some(isResolver);
 }

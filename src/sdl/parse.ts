@@ -10,7 +10,7 @@ import {
   type DocumentNode,
 } from 'graphql';
 import { placeInSource } from '../diagnostics/places.js';
-import type { Report } from '../diagnostics/report.js';
+import { Report } from '../diagnostics/report.js';
 import { toList, type OneOrMany } from '../values/collections.js';
 import { describeValue } from '../values/describe.js';
 import { isObject } from '../values/guards.js';
@@ -20,6 +20,8 @@ export type TypeDefs = OneOrMany<string | DocumentNode>;
 
 export interface ParseSettings {
   readonly commentDescriptions?: boolean;
+  /** Where SDL that is given as a value was written, if that is known. */
+  readonly locate?: ((text: string) => Source | undefined) | undefined;
 }
 
 export function parseSource(
@@ -53,7 +55,8 @@ export function parseTypeDefs(
   const items = toList(typeDefs);
   return items.flatMap((item, index) => {
     const name = items.length > 1 ? `${origin}[${index}]` : origin;
-    if (typeof item === 'string') return parseSource(new Source(item, name), settings, report);
+    if (typeof item === 'string')
+      return parseSource(settings.locate?.(item) ?? new Source(item, name), settings, report);
     if (!isDocument(item)) {
       report.error(`${name} must be SDL text or a parsed document, but is ${describeValue(item)}.`);
       return [];
@@ -63,7 +66,13 @@ export function parseTypeDefs(
     const knowsItsFile = document.definitions.every(
       ({ loc }) => loc && loc.source.name !== 'GraphQL request',
     );
-    return knowsItsFile ? document.definitions : parseSource(new Source(print(document), name), {}, report);
+    if (knowsItsFile) return document.definitions;
+    const printed = print(document);
+    const written = item.loc?.source && settings.locate?.(item.loc.source.body);
+    // The document may have been changed since it was parsed.
+    const isAsWritten =
+      written && print({ ...document, definitions: parseSource(written, {}, new Report()) }) === printed;
+    return parseSource(isAsWritten ? written : new Source(printed, name), {}, report);
   });
 }
 

@@ -63,6 +63,15 @@ export async function refusalOf(files, options) {
   return error;
 }
 
+/** The endpoint, with what start-up printed. */
+export async function withWarnings(t, files, options) {
+  const warn = t.mock.method(console, 'warn', () => {});
+  const endpoint = await endpointOf(files, options);
+  warn.mock.restore();
+  const warnings = warn.mock.calls.map((call) => call.arguments.at(-1)).join('\n');
+  return { endpoint, warnings, ask: async (query) => endpoint.execute({ query }) };
+}
+
 /** Each diagnostic as its message, followed by its places. */
 export async function problemsOf(files, options) {
   const { diagnostics } = await refusalOf(files, options);

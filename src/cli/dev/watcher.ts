@@ -4,7 +4,7 @@ import { watch, type FSWatcher } from 'chokidar';
 import { messageOf } from '../../values/describe.js';
 import { CONFIG_FILES } from '../config.js';
 
-const SOURCE = /\.([cm]?[jt]s|graphqls?|gql)$/i;
+const SOURCE = /\.([cm]?[jt]s|[jt]sx|graphqls?|gql)$/i;
 const SETTINGS = [...CONFIG_FILES, 'tsconfig.json', 'package.json'];
 
 function isWithin(folder: string, path: string): boolean {

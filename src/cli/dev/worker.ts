@@ -8,10 +8,9 @@ import { createEndpoint } from '../../api/endpoint.js';
 import type { Options } from '../../api/options.js';
 import { loadCheckedProject } from '../../api/start.js';
 import type { Diagnostic } from '../../diagnostics/diagnostic.js';
-import { toPath } from '../../files/find.js';
-import { DEFAULT_SCHEMA_FOLDER } from '../../resolvers/assemble.js';
-import { resolverLocationsOf } from '../../resolvers/contributions.js';
-import { toList } from '../../values/collections.js';
+import { rootsOf } from '../../files/locations.js';
+import { resolverSelectorsOf } from '../../resolvers/contributions.js';
+import { schemaSelectorsOf } from '../../resolvers/schema-sources.js';
 import { ignore } from '../../values/promises.js';
 import { readOptions } from '../config.js';
 import { diagnosticsOf } from '../exit.js';
@@ -38,11 +37,8 @@ function refreshTypes(options: Options, schema: GraphQLSchema): Diagnostic[] {
 
 async function serve(flags: ServingFlags): Promise<WorkerMessage> {
   const options = { ...(await readOptions(flags)), maskErrors: false, ide: true };
-  const locations = [
-    ...toList(options.schema ?? DEFAULT_SCHEMA_FOLDER),
-    ...resolverLocationsOf(options.resolvers),
-  ];
-  tell({ kind: 'sources', roots: locations.map(toPath), typesPath: typesPathOf(options) });
+  const roots = rootsOf([...schemaSelectorsOf(options), ...resolverSelectorsOf(options.resolvers)]);
+  tell({ kind: 'sources', roots: roots, typesPath: typesPathOf(options) });
   const project = await loadCheckedProject(options).catch(async (error: unknown) => {
     // A resolver that no longer fits the schema is mended with the new types in hand.
     await loadShape(options).then((schema) => refreshTypes(options, schema), ignore);

@@ -14,6 +14,7 @@ import {
   type OperationDefinitionNode,
 } from 'graphql';
 import { Report } from '../../diagnostics/report.js';
+import { selectorsOf } from '../../files/locations.js';
 import { responseKeyOf } from '../../resolvers/collect-fields.js';
 import { nameNode } from '../../sdl/nodes.js';
 import { readGraphQLFiles } from '../../sdl/read.js';
@@ -38,7 +39,7 @@ type Executable = OperationDefinitionNode | FragmentDefinitionNode;
 /** One entry per operation, with the fragments that it needs from any file. Throws a `SchemaError`. */
 export function buildManifest(folder: string, schema: GraphQLSchema, addTypename: boolean): Manifest {
   const report = new Report();
-  const definitions = readGraphQLFiles([folder], 'operations', {}, report);
+  const definitions = readGraphQLFiles(selectorsOf([folder]), 'operations', {}, report);
   report.throwIfErrors();
   const documents = separateOperations({
     kind: Kind.DOCUMENT,
