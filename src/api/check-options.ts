@@ -38,6 +38,7 @@ const STORE = shape(
 );
 
 const SHAPES: Record<keyof Options, Shape> = {
+  config: either(BOOLEAN, LOCATION),
   schema: oneOrMany(LOCATION),
   typeDefs: oneOrMany(
     shape('SDL text or a document', (value) => typeof value === 'string' || isDocument(value)),
@@ -116,8 +117,12 @@ const PLUGIN_SHAPES: Record<keyof Plugin, Shape> = {
   onOperation: FUNCTION,
 };
 
-export function checkOptions(options: Options): void {
+export function checkOptionShapes(options: Options): void {
   checkShapes(options, SHAPES);
+}
+
+export function checkOptions(options: Options): void {
+  checkOptionShapes(options);
   // An instance of a class may have state of its own beside its hooks.
   for (const plugin of options.plugins ?? []) {
     if (isPlainObject(plugin)) checkShapes(plugin, PLUGIN_SHAPES, `plugins.${plugin.name}.`);

@@ -3,7 +3,7 @@ import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { bindRootValue } from '../resolvers/fallbacks.js';
 import { ContextExtender } from '../resolvers/plugin-context.js';
 import type { Options } from './options.js';
-import { loadCheckedProject, printWarnings } from './start.js';
+import { printWarnings, startProject } from './start.js';
 
 const PUBLIC_ONLY: Diagnostic = {
   severity: 'warning',
@@ -13,8 +13,9 @@ const PUBLIC_ONLY: Diagnostic = {
 };
 
 /** A plain executable schema, for use in any other server. Options about requests have no effect on it. */
-export async function loadSchema(options: Options = {}): Promise<GraphQLSchema> {
-  const { schema: whole, audiences, warnings } = await loadCheckedProject(options);
+export async function loadSchema(given: Options = {}): Promise<GraphQLSchema> {
+  const { project, options } = await startProject(given);
+  const { schema: whole, audiences, warnings } = project;
   printWarnings(audiences ? [...warnings, PUBLIC_ONLY] : warnings);
   const schema = audiences?.public ?? whole;
   if (options.rootValue) bindRootValue(schema, options.rootValue);

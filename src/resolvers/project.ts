@@ -1,6 +1,6 @@
 import { isSchema, type GraphQLSchema } from 'graphql';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
-import { Report } from '../diagnostics/report.js';
+import type { Report } from '../diagnostics/report.js';
 import type { CheckedDocument } from '../sdl/build.js';
 import type { CheckContext } from '../sdl/checks/check.js';
 import { reportSchemaErrors } from '../sdl/validate.js';
@@ -24,8 +24,7 @@ export interface Project {
 }
 
 /** Files and modules in, an executable schema out. Throws a `SchemaError` with every problem found. */
-export async function loadProject(options: ProjectOptions): Promise<Project> {
-  const report = new Report();
+export async function loadProject(options: ProjectOptions, report: Report): Promise<Project> {
   const assembly = await assemble(options, report);
   const { document, schema: untransformed, context } = assembly;
   const lacking =

@@ -1,9 +1,9 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Command } from 'commander';
+import { CONFIG_FILES } from '../../api/config.js';
 import { displayPath } from '../../diagnostics/places.js';
 import { generateTypes } from '../../typegen/generate.js';
-import { CONFIG_FILES } from '../config.js';
 import { exit, EXIT } from '../exit.js';
 import { addCommand } from '../flags.js';
 import { printLine } from '../output.js';

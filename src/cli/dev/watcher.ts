@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { basename, relative, resolve, sep } from 'node:path';
 import { watch, type FSWatcher } from 'chokidar';
+import { CONFIG_FILES } from '../../api/config.js';
 import { messageOf } from '../../values/describe.js';
-import { CONFIG_FILES } from '../config.js';
 
 const SOURCE = /\.([cm]?[jt]s|[jt]sx|graphqls?|gql)$/i;
 const SETTINGS = [...CONFIG_FILES, 'tsconfig.json', 'package.json'];
