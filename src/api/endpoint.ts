@@ -11,7 +11,7 @@ import { toJson } from '../operation/reply.js';
 import type { Project } from '../resolvers/project.js';
 import { isDocument } from '../sdl/parse.js';
 import type { Options } from './options.js';
-import { printWarnings, startProject } from './start.js';
+import { printWarnings, startProject, warningsForServing } from './start.js';
 
 export interface ExecuteRequest {
   readonly query?: string | DocumentNode;
@@ -38,7 +38,7 @@ export interface Endpoint {
 /** Reads `./schema` and `./resolvers`, or what the options name. Rejects with a `SchemaError`. */
 export async function graphfold(given: Options = {}): Promise<Endpoint> {
   const { project, options } = await startProject(given);
-  printWarnings(project.warnings);
+  printWarnings(warningsForServing(project, options));
   return createEndpoint(project, options);
 }
 

@@ -8,6 +8,7 @@ import { describeValue } from '../values/describe.js';
 import { assemble, type Assembly } from './assemble.js';
 import { buildAudiences, type Audiences } from './audiences/audiences.js';
 import { bindFallbacks } from './fallbacks.js';
+import { warnOfIdleAuth } from './idle-directives.js';
 import { applyMiddleware } from './middleware/chain.js';
 import type { ProjectOptions } from './options.js';
 import { findUnserved, stillUnserved, warnOfUnserved, type UnservedField } from './unserved.js';
@@ -37,6 +38,7 @@ export async function loadProject(options: ProjectOptions, report: Report): Prom
   report.throwIfErrors();
   const unserved = remaining(schema);
   warnOfUnserved(unserved, report);
+  warnOfIdleAuth(assembly, options, report);
   return { document, schema, untransformed, audiences, unserved, warnings: report.diagnostics };
 }
 

@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { auth } from 'graphfold/auth';
 import { runNode } from '../support/cli.js';
-import { makeProject } from '../support/project.js';
+import { makeProject, refusalOf, withWarnings } from '../support/project.js';
 
 const GUARDED = {
   'schema/q.graphql': 'type Query { secret: String @auth, deep: Query }',
@@ -51,4 +52,26 @@ test('a config that lies unused gets a warning, unless that is intended or it wa
     ),
     '',
   );
+});
+
+test('a guard that would have no effect is pointed out', async (t) => {
+  const helpFor = async (use) =>
+    (await refusalOf({}, { typeDefs: `type Query ${use} { a: Int }` })).diagnostics[0].help;
+  assert.match(await helpFor('@auth'), /auth\(\) from "graphfold\/auth"/);
+  assert.match(await helpFor('@key(fields: "a")'), /subgraph\(\) from "graphfold\/federation"/);
+
+  const warningsOf = async (typeDefs, options) =>
+    (await withWarnings(t, {}, { typeDefs, rootValue: () => ({}), ...options })).warnings;
+  const declared = 'directive @auth on FIELD_DEFINITION type Query { a: Int @auth }';
+  assert.match(await warningsOf(declared), /Nothing enforces @auth.*\n {2}options.typeDefs:1:57/);
+  for (const options of [
+    { plugins: [auth()] },
+    { directives: { auth: () => () => 1 } },
+    { transform: (schema) => schema },
+  ])
+    assert.equal(await warningsOf(declared, options), '');
+
+  const hidden = 'type Query { a: Int, b: Int @visible(to: ["staff"]) }';
+  assert.match(await warningsOf(hidden), /@visible, but there is no "audience" option/);
+  assert.equal(await warningsOf(hidden, { audience: () => 'staff' }), '');
 });

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { createEndpoint } from '../../api/endpoint.js';
-import { loadCheckedProject } from '../../api/start.js';
+import { loadCheckedProject, warningsForServing } from '../../api/start.js';
 import type { Diagnostic } from '../../diagnostics/diagnostic.js';
 import { SchemaError } from '../../diagnostics/schema-error.js';
 import { plural } from '../../values/describe.js';
@@ -43,7 +43,7 @@ async function diagnose(flags: ProjectFlags): Promise<readonly Diagnostic[]> {
     const project = await loadCheckedProject(options);
     // Some problems, such as a broken manifest, show only when the endpoint is made.
     createEndpoint(project, options);
-    return project.warnings;
+    return warningsForServing(project, options);
   } catch (error) {
     if (error instanceof SchemaError) return error.diagnostics;
     throw error;

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { createEndpoint } from '../../api/endpoint.js';
-import { loadCheckedProject } from '../../api/start.js';
+import { loadCheckedProject, warningsForServing } from '../../api/start.js';
 import { readOptions } from '../config.js';
 import { exit, EXIT } from '../exit.js';
 import {
@@ -37,7 +37,7 @@ export function addServe(program: Command): void {
 async function serve(flags: ServeFlags): Promise<void> {
   const options = await readOptions(flags);
   const project = await loadCheckedProject(options);
-  printDiagnostics(project.warnings);
+  printDiagnostics(warningsForServing(project, options));
   const endpoint = createEndpoint(project, options);
   const server = await serveEndpoint(endpoint, flags);
 

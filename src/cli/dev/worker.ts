@@ -6,7 +6,7 @@ import type { AddressInfo } from 'node:net';
 import type { GraphQLSchema } from 'graphql';
 import { createEndpoint } from '../../api/endpoint.js';
 import type { Options } from '../../api/options.js';
-import { loadCheckedProject } from '../../api/start.js';
+import { loadCheckedProject, warningsForServing } from '../../api/start.js';
 import type { Diagnostic } from '../../diagnostics/diagnostic.js';
 import { rootsOf } from '../../files/locations.js';
 import { resolverSelectorsOf } from '../../resolvers/contributions.js';
@@ -44,7 +44,10 @@ async function serve(flags: ServingFlags): Promise<WorkerMessage> {
     await loadShape(options).then((schema) => refreshTypes(options, schema), ignore);
     throw error;
   });
-  const diagnostics = [...project.warnings, ...refreshTypes(options, project.untransformed)];
+  const diagnostics = [
+    ...warningsForServing(project, options),
+    ...refreshTypes(options, project.untransformed),
+  ];
   const endpoint = createEndpoint(project, options);
   const server = await serveEndpoint(endpoint, { port: 0, host: '127.0.0.1' });
   stop = () => shutDown(server, endpoint, DRAIN_MS);

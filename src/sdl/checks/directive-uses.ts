@@ -3,6 +3,7 @@ import type { Report } from '../../diagnostics/report.js';
 import { didYouMean } from '../../diagnostics/suggest.js';
 import { groupBy } from '../../values/collections.js';
 import { eachElement, nameOf, partsOf, type Declaration } from '../nodes.js';
+import { pluginAdviceFor } from '../plugin-directives.js';
 import type { Check } from './check.js';
 
 interface Signature {
@@ -27,7 +28,7 @@ export const checkDirectiveUses: Check = (declarations, { report }) => {
     report.error(
       `Unknown directive ${name}.`,
       uses,
-      didYouMean(name, known, `Declare it: directive ${name} on ...`),
+      pluginAdviceFor(name) ?? didYouMean(name, known, `Declare it: directive ${name} on ...`),
     );
   }
   checkRepeatedUses(declarations, report);
