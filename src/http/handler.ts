@@ -21,6 +21,9 @@ export interface HttpOptions {
   readonly ide?: boolean;
 }
 
+const NOT_NODES_REQUEST =
+  "The endpoint takes Node's (req, res), not a fetch Request. Mount it in Express or http.createServer, use a Pages Router API route in Next.js, or call endpoint.execute({ query, variables, headers }).";
+
 export type Next = (error?: unknown) => void;
 
 /** GraphQL over HTTP: reads a request, hands it to the pipeline and writes the reply. */
@@ -37,6 +40,7 @@ export class HttpHandler {
   }
 
   handle(req: IncomingMessage, res: ServerResponse, next?: Next): void {
+    if (typeof res?.setHeader !== 'function') throw new TypeError(NOT_NODES_REQUEST);
     if (next && isBelowMountPath(req)) return next();
     const accepted = this.#acceptedBy(req.headers.accept);
     try {

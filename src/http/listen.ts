@@ -31,6 +31,8 @@ export function listen(app: RequestListener, { port = 4000, host }: ListenOption
  * HTTP code. Made with those prototypes in the first place, they are left alone.
  */
 function classesFor(app: RequestListener & { request?: unknown; response?: unknown }): ServerOptions {
+  // Bun and Deno do not fill in an instance of a class that they are given.
+  if (process.versions.bun ?? process.versions.deno) return {};
   const { request, response } = app;
   if (!(request instanceof IncomingMessage) || !(response instanceof ServerResponse)) return {};
   return {
