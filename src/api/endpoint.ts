@@ -1,27 +1,15 @@
-import { IncomingMessage, ServerResponse, type Server } from 'node:http';
-import { Socket } from 'node:net';
+import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import { setImmediate } from 'node:timers/promises';
-import { print, type DocumentNode, type FormattedExecutionResult, type GraphQLSchema } from 'graphql';
+import type { FormattedExecutionResult, GraphQLSchema } from 'graphql';
 import { HotOperations } from '../compile/hot.js';
 import { HttpHandler, type Next } from '../http/handler.js';
+import { StandIns } from '../http/stand-in.js';
 import { Upgrades } from '../http/websocket/upgrades.js';
-import { Exchange } from '../operation/exchange.js';
 import { Pipeline } from '../operation/pipeline.js';
-import { toJson } from '../operation/reply.js';
 import type { Project } from '../resolvers/project.js';
-import { isDocument } from '../sdl/parse.js';
+import { DirectCalls, type ExecuteRequest } from './direct.js';
 import type { Options } from './options.js';
 import { printWarnings, startProject, warningsForServing } from './start.js';
-
-export interface ExecuteRequest {
-  readonly query?: string | DocumentNode;
-  /** The id of a persisted operation, in place of `query`. */
-  readonly documentId?: string;
-  readonly variables?: Readonly<Record<string, unknown>> | null;
-  readonly operationName?: string | null;
-  /** Used as it is. Without it, the `context` option is called with a blank request. */
-  readonly context?: object;
-}
 
 /** A request handler for Express 4 and 5, and for `http.createServer`. */
 export interface Endpoint {
@@ -29,6 +17,8 @@ export interface Endpoint {
   readonly schema: GraphQLSchema;
   /** Runs an operation without HTTP, and gives what a client would get. */
   execute(request: ExecuteRequest): Promise<FormattedExecutionResult>;
+  /** Starts a subscription without HTTP. A refusal, or the error that ends it, is its last result. */
+  subscribe(request: ExecuteRequest): Promise<AsyncIterableIterator<FormattedExecutionResult>>;
   /** Also serves graphql-ws on this server, at `path` (default `/graphql`). */
   attach(server: Server, path?: string): void;
   /** Ends every stream and WebSocket, refuses new ones, and waits for the requests that are under way. */
@@ -53,6 +43,7 @@ export function createEndpoint(project: Project, options: Options): Endpoint {
   const handle = (req: IncomingMessage, res: ServerResponse, next?: Next): void =>
     http.handle(req, res, next);
   const upgrades = new Upgrades(pipeline, http.cors);
+  const direct = new DirectCalls(pipeline, new StandIns());
   return Object.assign(handle, {
     attach: (server: Server, path = '/graphql') => upgrades.attach(server, path),
     async close() {
@@ -62,21 +53,7 @@ export function createEndpoint(project: Project, options: Options): Endpoint {
       await upgrades.close();
     },
     schema: project.schema,
-    execute: (request: ExecuteRequest) => executeDirectly(pipeline, request),
+    execute: (request: ExecuteRequest) => direct.execute(request),
+    subscribe: (request: ExecuteRequest) => direct.subscribe(request),
   });
-}
-
-async function executeDirectly(
-  pipeline: Pipeline,
-  request: ExecuteRequest,
-): Promise<FormattedExecutionResult> {
-  const params = isDocument(request?.query) ? { ...request, query: print(request.query) } : request;
-  const req = new IncomingMessage(new Socket());
-  const exchange = new Exchange(req, new ServerResponse(req), pipeline.limits);
-  const { body } = await pipeline.answer(params, exchange, request?.context);
-  try {
-    return JSON.parse(toJson(body)) as FormattedExecutionResult;
-  } catch (error) {
-    return pipeline.presenter.unserialisable(error).body;
-  }
 }

@@ -21,3 +21,19 @@ export function ignore(): void {}
 export function ignoreRejections(values: readonly unknown[]): void {
   for (const value of values) if (value instanceof Promise) value.catch(ignore);
 }
+
+/** A generator that is waiting cannot be returned from, so `interrupt` is called first to end the wait. */
+export function withPromptReturn<T>(
+  generator: AsyncGenerator<T, unknown>,
+  interrupt: () => void,
+): AsyncIterableIterator<T> {
+  const iterator: AsyncIterableIterator<T> = {
+    next: () => generator.next(),
+    return() {
+      interrupt();
+      return generator.return(undefined);
+    },
+    [Symbol.asyncIterator]: () => iterator,
+  };
+  return iterator;
+}

@@ -4,6 +4,7 @@ import { overLimit } from '../../operation/limits/limits.js';
 import type { Pipeline } from '../../operation/pipeline.js';
 import type { Payload } from '../../operation/streams/result-stream.js';
 import { isRecord } from '../../values/guards.js';
+import { withPromptReturn } from '../../values/promises.js';
 
 type ConnectionParams = Readonly<Record<string, unknown>> | undefined;
 
@@ -39,17 +40,7 @@ export class Connection {
     const exchange = new Exchange(req, new ServerResponse(req), this.#pipeline.limits);
     exchange.takesEvents = true;
     exchange.connectionParams = connectionParams;
-    const generator = this.#run(raw, exchange);
-    return {
-      next: () => generator.next(),
-      return() {
-        exchange.abort();
-        return generator.return(undefined);
-      },
-      [Symbol.asyncIterator]() {
-        return this;
-      },
-    };
+    return withPromptReturn(this.#run(raw, exchange), () => exchange.abort());
   }
 
   async *#run(raw: unknown, exchange: Exchange): AsyncGenerator<Payload> {

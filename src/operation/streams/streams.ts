@@ -36,7 +36,7 @@ export class Streams {
     if (!exchange.takesEvents) {
       throw refuse(
         'BAD_REQUEST',
-        'A subscription needs a WebSocket, or a request of its own with "Accept: text/event-stream".',
+        'A subscription needs a WebSocket, a request of its own with "Accept: text/event-stream", or endpoint.subscribe().',
       );
     }
     if (this.#isClosed) throw closing();
