@@ -7,7 +7,7 @@ import { isThenable, type MaybePromise } from '../values/guards.js';
 import { JSON_TYPE, parseAccept, type Accepted } from './accept.js';
 import { Cors, type CorsOption } from './cors.js';
 import { bodyFormatOf, decodeBody, decodeQueryString } from './decode-request.js';
-import { ideFileFor, serveIdeFile } from './ide.js';
+import { DEV_VARIABLE, Ide } from './ide.js';
 import { readBody } from './read-body.js';
 import { addVary, respond } from './respond.js';
 import { EVENT_STREAM, MULTIPART, streamResponse, type Framing } from './stream-response.js';
@@ -17,7 +17,7 @@ export interface HttpOptions {
   readonly batching?: boolean;
   /** The other origins whose pages may call the endpoint. None by default. */
   readonly cors?: CorsOption;
-  /** Answers a browser's GET with GraphiQL. Off by default. */
+  /** Answers a browser's GET with GraphiQL. Off by default, except under `graphfold dev`. */
   readonly ide?: boolean;
 }
 
@@ -30,12 +30,14 @@ export type Next = (error?: unknown) => void;
 export class HttpHandler {
   readonly #pipeline: Pipeline;
   readonly #options: HttpOptions;
+  readonly #ide: Ide | undefined;
   readonly cors: Cors | undefined;
   #lastAccept: { readonly header: string | undefined; readonly accepted: Accepted } | undefined;
 
   constructor(pipeline: Pipeline, options: HttpOptions) {
     this.#pipeline = pipeline;
     this.#options = options;
+    this.#ide = (options.ide ?? DEV_VARIABLE in process.env) ? new Ide() : undefined;
     this.cors = options.cors ? new Cors(options.cors) : undefined;
   }
 
@@ -60,11 +62,8 @@ export class HttpHandler {
         headers: { allow: 'GET, POST' },
       });
     }
-    const ideFile = isGet && this.#options.ide && ideFileFor(req, accepted.named.has('text/html'));
-    if (ideFile) {
-      serveIdeFile(req, res, ideFile).catch((failure: unknown) => this.#fail(res, failure, accepted));
-      return;
-    }
+    const ideReply = isGet && this.#ide?.serve(req, res, accepted.named.has('text/html'));
+    if (ideReply) return void ideReply.catch((failure: unknown) => this.#fail(res, failure, accepted));
     if (!accepted.json && !accepted.incrementalFormat) {
       const message = 'The Accept header must allow application/graphql-response+json or application/json.';
       throw refuse('NOT_ACCEPTABLE', message, { status: 406 });

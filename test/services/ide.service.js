@@ -5,7 +5,8 @@ import express from 'express';
 import { graphfold } from 'graphfold';
 import helmet from 'helmet';
 import { openPage } from '../support/browser.js';
-import { makeProject, REPOSITORY } from '../support/project.js';
+import { CLI, startServer } from '../support/cli.js';
+import { makeProject, REPOSITORY, writeFiles } from '../support/project.js';
 import { start, until } from '../support/server.js';
 
 test("under helmet's CSP and any path, the IDE runs queries and shows docs, from one origin", async (t) => {
@@ -47,4 +48,33 @@ test("under helmet's CSP and any path, the IDE runs queries and shows docs, from
     [],
   );
   assert.deepEqual(complaints, []);
+});
+
+test('under dev the IDE follows the schema through reloads and headers, and keeps those', async (t) => {
+  const folder = makeProject({
+    'schema/q.graphql': 'type Query { first: Int, forStaff: Int @visible(to: ["staff"]) }',
+    'graphfold.config.mjs': 'export default { mocks: true, audience: ({ req }) => req.headers["x-role"] };',
+  });
+  const { url } = await startServer(t, folder, [CLI, 'dev']);
+  const { page } = await openPage(t);
+  const docs = page.locator('.graphiql-doc-explorer');
+  const untilDocsShow = (name) =>
+    until(async () => {
+      const link = docs.getByRole('link', { name: 'Query', exact: true }).first();
+      if (await link.isVisible()) await link.click({ timeout: 1000 }).catch(() => {});
+      return docs.getByRole('link', { name, exact: true }).isVisible();
+    }, name);
+
+  await page.goto(url);
+  await page.getByLabel('Show Documentation Explorer').click();
+  await untilDocsShow('first');
+  writeFiles(folder, { 'schema/more.graphql': 'extend type Query { added: Int }' });
+  await untilDocsShow('added');
+
+  await page.getByRole('button', { name: 'Headers' }).click();
+  const headers = page.locator('.graphiql-editor-tool .CodeMirror').last();
+  await headers.evaluate((editor) => editor.CodeMirror.setValue('{ "x-role": "staff" }'));
+  await untilDocsShow('forStaff');
+  await page.reload();
+  await untilDocsShow('forStaff');
 });
