@@ -1,5 +1,6 @@
 import { findConfig, importConfig } from '../api/config.js';
 import type { Options } from '../api/options.js';
+import { markSchemaOnly } from '../options/schema-only.js';
 import type { ProjectFlags, ServingFlags } from './flags.js';
 
 /** The options of the config file, if there is one, under those of the flags. */
@@ -17,4 +18,10 @@ export async function readOptions({
     ...(mock && { mocks: true }),
     config: false,
   };
+}
+
+/** For commands that serve nothing. */
+export function readSchemaOptions(flags: ProjectFlags): Promise<Options> {
+  markSchemaOnly();
+  return readOptions(flags);
 }

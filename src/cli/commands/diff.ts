@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { checkOptions } from '../../api/check-options.js';
 import { formatPlace } from '../../diagnostics/places.js';
 import { changesBetween, LEVELS, type Change } from '../../diff/changes.js';
-import { readOptions } from '../config.js';
+import { readSchemaOptions } from '../config.js';
 import { readSides } from '../diff-sides.js';
 import { exit, EXIT } from '../exit.js';
 import { addCommand, withProjectFlags, type ProjectFlags } from '../flags.js';
@@ -22,7 +22,7 @@ export function addDiff(program: Command): void {
 
 async function diff(old: string, now: string | undefined, flags: DiffFlags): Promise<void> {
   reserveStdout();
-  const options = await readOptions(flags);
+  const options = await readSchemaOptions(flags);
   checkOptions(options);
   const [before = [], after = []] = await readSides(old, now, options);
   const changes = changesBetween(before, after).map((change) => ({

@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { loadCheckedProject } from '../../api/start.js';
 import { buildManifest } from '../../operation/persisted/build-manifest.js';
 import { plural } from '../../values/describe.js';
-import { readOptions } from '../config.js';
+import { readSchemaOptions } from '../config.js';
 import { exit, EXIT, Problem } from '../exit.js';
 import { addCommand, withProjectFlags, type ProjectFlags } from '../flags.js';
 import { printLine } from '../output.js';
@@ -32,7 +32,7 @@ async function persist(folder: string, flags: PersistFlags): Promise<void> {
       `${out} exists and is not such a manifest. Remove it, or pick another file with --out.`,
     );
   }
-  const { schema } = await loadCheckedProject(await readOptions(flags));
+  const { schema } = await loadCheckedProject(await readSchemaOptions(flags));
   const manifest = buildManifest(folder, schema, flags.addTypename ?? false);
   writeWhole(out, `${JSON.stringify(manifest, null, 2)}\n`);
   printLine(`Wrote ${plural(manifest.operations.length, 'operation')} to ${out}.`);

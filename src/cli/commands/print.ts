@@ -3,7 +3,7 @@ import { introspectionFromSchema, lexicographicSortSchema } from 'graphql';
 import { loadCheckedProject } from '../../api/start.js';
 import { documentFor } from '../../resolvers/audiences/document.js';
 import { printDocument, type PrintSettings } from '../../sdl/print.js';
-import { readOptions } from '../config.js';
+import { readSchemaOptions } from '../config.js';
 import { exit, EXIT } from '../exit.js';
 import { addCommand, withProjectFlags, type ProjectFlags } from '../flags.js';
 import { printLine, reserveStdout } from '../output.js';
@@ -34,7 +34,7 @@ export function addPrint(program: Command): void {
 
 async function print(flags: PrintFlags): Promise<void> {
   reserveStdout();
-  const options = await readOptions(flags);
+  const options = await readSchemaOptions(flags);
   const project = await loadCheckedProject(options);
   const { audience } = flags;
   const visible =

@@ -6,7 +6,7 @@ import { loadCheckedProject } from '../../api/start.js';
 import { displayPath } from '../../diagnostics/places.js';
 import { Report } from '../../diagnostics/report.js';
 import { stubOf } from '../../typegen/stubs.js';
-import { readOptions } from '../config.js';
+import { readSchemaOptions } from '../config.js';
 import { exit, EXIT, Problem } from '../exit.js';
 import { addCommand, withProjectFlags, type ProjectFlags } from '../flags.js';
 import { printDiagnostics, printLine } from '../output.js';
@@ -28,7 +28,7 @@ export function addTypes(program: Command): void {
 }
 
 async function types(flags: TypesFlags): Promise<void> {
-  const options = await readOptions(flags);
+  const options = await readSchemaOptions(flags);
   const path = typesPathOf(options, flags.out);
   const shown = displayPath(path);
   const resolverReport = new Report();

@@ -1,5 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import type { Plugin } from '../../index.js';
+import { isSchemaOnly } from '../../options/schema-only.js';
 import { checkShapes, FUNCTION, OBJECT } from '../../options/shapes.js';
 import type { MaybePromise } from '../../values/guards.js';
 import { guardSchema } from './guard.js';
@@ -21,7 +22,8 @@ const DIRECTIVE = `
 `;
 
 /** Sets `context.user`, and enforces `@auth`. */
-export function auth(options: AuthOptions = {}): Plugin {
+export function auth(given: AuthOptions = {}): Plugin {
+  const options = isSchemaOnly() ? { ...given, jwt: undefined } : given;
   checkShapes(options, { jwt: JWT_SHAPE, user: FUNCTION, policies: OBJECT }, 'auth.');
   const tokens = options.jwt && new BearerTokens(options.jwt);
   const plugin: Plugin = {

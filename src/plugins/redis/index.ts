@@ -1,8 +1,10 @@
 import { refusal } from '../../diagnostics/schema-error.js';
 import type { PersistedStore } from '../../operation/persisted/lookup.js';
+import { isSchemaOnly } from '../../options/schema-only.js';
 import { checkShapes, COUNT, FUNCTION, OBJECT, STRING } from '../../options/shapes.js';
 import type { PubSubTransport } from '../../pubsub/pubsub.js';
 import { messageOf } from '../../values/describe.js';
+import { ignore } from '../../values/promises.js';
 import { Connection } from './connection.js';
 import { RedisStore } from './store.js';
 import { RedisTransport } from './transport.js';
@@ -26,8 +28,18 @@ export interface RedisBackend {
   close(): void;
 }
 
+const UNCONNECTED: RedisBackend = {
+  transport: {
+    publish: () => Promise.reject(new Error('This command does not connect to Redis.')),
+    listen: () => ignore,
+  },
+  store: { get: () => undefined, set: ignore },
+  close: ignore,
+};
+
 /** Shares events and automatic persisted queries between replicas. It connects in the background. */
-export function redis(url: string, options: RedisOptions = {}): RedisBackend {
+export function redis(url: string | undefined, options: RedisOptions = {}): RedisBackend {
+  if (isSchemaOnly()) return UNCONNECTED;
   if (typeof url !== 'string' || !/^(rediss?:\/\/|\/)/.test(url)) {
     throw refusal(
       'redis() needs a URL such as redis://localhost:6379.',
