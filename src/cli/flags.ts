@@ -1,4 +1,5 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import { ENV_FILES } from './env-files.js';
 
 export interface ProjectFlags {
   readonly schema?: string[];
@@ -26,12 +27,20 @@ export function repeatable(value: string, earlier: readonly string[] = []): stri
   return [...earlier, value];
 }
 
+export function withEnvFlag(command: Command): Command {
+  // Read while the flags are parsed, so that PORT and HOST count.
+  return command.option('--env-file <file>', 'variables for the environment; may be repeated', (path) => {
+    ENV_FILES.add(path, true);
+    return path;
+  });
+}
+
 export function withProjectFlags(command: Command): Command {
-  return command
-    .option('--schema <path>', 'schema folder or file; may be repeated (default: ./schema)', repeatable)
+  return withEnvFlag(command)
+    .option('--schema <path>', 'schema folder, file or glob; may be repeated (default: ./schema)', repeatable)
     .option(
       '--resolvers <path>',
-      'resolver folder or file; may be repeated (default: ./resolvers)',
+      'resolver folder, file or glob; may be repeated (default: ./resolvers)',
       repeatable,
     )
     .option('--config <file>', 'options module (default: ./graphfold.config.ts, .mts, .js or .mjs)');

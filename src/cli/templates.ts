@@ -32,7 +32,7 @@ export function projectFiles(folder: string): Record<string, string> {
         noEmit: true,
       },
     }),
-    '.gitignore': 'node_modules/\n',
+    '.gitignore': 'node_modules/\n.env\n',
   };
 }
 

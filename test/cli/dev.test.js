@@ -5,7 +5,7 @@ import { test } from 'node:test';
 import { isDeepStrictEqual } from 'node:util';
 import { CLI, startServer } from '../support/cli.js';
 import { makeProject, writeFiles } from '../support/project.js';
-import { send, until } from '../support/server.js';
+import { clientOf, send, until } from '../support/server.js';
 
 const FILES = {
   'app/schema/a.graphql': 'type Query { word: String, pid: Int, fail: Int, crash: Int }',
@@ -100,4 +100,56 @@ test('dev waits out a project that is broken from the start, or that crashes', a
   assert.equal((await post({ query: '{ crash }' })).status, 503);
   write({ 'shared/word.ts': 'export const word = "again";' });
   await untilAnswer('{ word }', { word: 'again' });
+});
+
+test('dev reads and watches .env, under the real environment', async (t) => {
+  const root = makeProject({
+    'schema/a.graphql': 'type Query { env: [String] }',
+    'resolvers/a.mjs':
+      'export const Query = { env: () => ["A", "B", "C"].map((name) => process.env[name]) };',
+    '.env': 'A=1\nB=1\nC=1',
+  });
+  const { ask } = await startServer(t, root, [CLI, 'dev'], { C: 'real' });
+  assert.deepEqual((await ask('{ env }')).data.env, ['1', '1', 'real']);
+  writeFiles(root, { '.env': 'A=2\nC=2' });
+  await until(async () => isDeepStrictEqual((await ask('{ env }')).data.env, ['2', null, 'real']));
+});
+
+test("dev runs the user's own app, restarts it on a change, and keeps the types current", async (t) => {
+  const root = makeProject({
+    'api/a.graphql': 'type Query { word: String, pid: Int }',
+    'resolvers/a.ts': 'export const Query = { word: (_, __, { word }) => word, pid: () => process.pid };',
+    'word.ts': 'export const word: string = "one";',
+    'app.ts': `
+      import express from 'express';
+      import { graphfold, listen } from 'graphfold';
+      import { word } from './word';
+      const app = express().use('/graphql', await graphfold({ schema: 'api', context: () => ({ word }) }));
+      const server = await listen(app, { port: Number(process.env.PORT), host: '127.0.0.1' });
+      console.log(\`http://127.0.0.1:\${server.address().port}/graphql\`);`,
+  });
+  const { output, child } = await startServer(t, root, [CLI, 'dev', 'app.ts']);
+  const url = () => output.stdout.match(/http:\S+/g).at(-1);
+  const ask = (query) =>
+    clientOf(url())
+      .ask(query)
+      .then(
+        ({ data }) => data,
+        () => undefined,
+      );
+  const types = () => readFileSync(join(root, 'resolvers/_types.ts'), 'utf8');
+  assert.deepEqual(await ask('{ word }'), { word: 'one' });
+  assert.match((await send(url(), { headers: { accept: 'text/html' } })).text, /<!doctype html>/);
+
+  writeFiles(root, { 'word.ts': 'export const word = "two";' });
+  await until(async () => (await ask('{ word }'))?.word === 'two');
+  writeFiles(root, { 'api/a.graphql': 'type Query { renamed: String, pid: Int }' });
+  await until(() => output.stdout.includes('Waiting for a change'));
+  assert.match(output.stderr, /^error: Query.word, in resolvers\/a.ts, is not in the schema/);
+  assert.match(types(), /renamed\?:/);
+
+  writeFiles(root, { 'api/b.graphql': 'extend type Query { word: String }' });
+  const { pid } = await until(() => ask('{ pid }'));
+  child.kill('SIGKILL');
+  await until(() => !isAlive(pid));
 });

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { auth } from 'graphfold/auth';
-import { runNode } from '../support/cli.js';
+import { run, runNode } from '../support/cli.js';
 import { makeProject, refusalOf, withWarnings } from '../support/project.js';
 
 const GUARDED = {
@@ -74,4 +74,26 @@ test('a guard that would have no effect is pointed out', async (t) => {
   const hidden = 'type Query { a: Int, b: Int @visible(to: ["staff"]) }';
   assert.match(await warningsOf(hidden), /@visible, but there is no "audience" option/);
   assert.equal(await warningsOf(hidden, { audience: () => 'staff' }), '');
+});
+
+const WITH_SECRET = {
+  'schema/q.graphql': 'type Query { word: String @auth }',
+  'graphfold.config.mjs': `
+    import { auth } from 'graphfold/auth';
+    import { redis } from 'graphfold/redis';
+    const { store } = process.env.NO_REDIS ? {} : redis(process.env.REDIS_URL);
+    const jwt = { secret: process.env.JWT_SECRET, algorithms: ['HS256'] };
+    export default { plugins: [auth({ jwt })], persisted: { automatic: { store } }, mocks: true };`,
+};
+
+test('types and print need no secret, and check reads one from --env-file', async () => {
+  const folder = makeProject({
+    ...WITH_SECRET,
+    'local.env': `\uFEFFNO_REDIS=1\r\nJWT_SECRET="${'s'.repeat(32)}"\r\n`,
+  });
+  assert.match((await run(folder, ['print'])).stdout, /word: String @auth/);
+  assert.equal((await run(folder, ['types'])).code, 0);
+  assert.match((await run(folder, ['check'], { NO_REDIS: '1' })).stderr, /needs exactly one of secret/);
+  assert.equal((await run(folder, ['check', '--env-file', 'local.env'])).stdout, 'No problems found.\n');
+  assert.match((await run(folder, ['token', '--env-file', 'local.env'])).stdout, /^ey/);
 });

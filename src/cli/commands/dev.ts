@@ -1,13 +1,36 @@
+import { existsSync, realpathSync } from 'node:fs';
 import type { Command } from 'commander';
+import { DEV_VARIABLE } from '../../http/ide.js';
+import { ENV_FILES } from '../env-files.js';
+import { EXIT, Problem } from '../exit.js';
 import { addCommand, withListenFlags, withProjectFlags, type ServingFlags } from '../flags.js';
 
 export function addDev(program: Command): void {
   const description =
-    'Serve with the IDE and unmasked errors, reload on every change, and keep the types current.';
-  withListenFlags(withProjectFlags(addCommand(program, 'dev', description, 'dev --mock'))).action(
-    async (flags: ServingFlags) => {
-      const { develop } = await import('../dev/supervisor.js');
-      await develop(flags);
-    },
+    'Serve the project, or run your own app, with the IDE and unmasked errors. Reloads on every change, and keeps the types current.';
+  const command = withListenFlags(
+    withProjectFlags(addCommand(program, 'dev [app]', description, 'dev app.ts')),
   );
+  // Before the flags are read, since PORT and HOST may be in it.
+  program.hook('preSubcommand', (_program, chosen) => {
+    if (chosen === command) ENV_FILES.add('.env', false);
+  });
+  command.action(dev);
+}
+
+async function dev(app: string | undefined, flags: ServingFlags, command: Command): Promise<void> {
+  process.env[DEV_VARIABLE] = '1';
+  if (app === undefined) return (await import('../dev/supervisor.js')).develop(flags);
+
+  if (!existsSync(app)) throw new Problem(`There is no file ${app}.`, EXIT.usage);
+  const isGiven = (name: string): boolean => command.getOptionValueSource(name) === 'cli';
+  const idle = ['schema', 'resolvers', 'config', 'mock'].find(isGiven);
+  if (idle)
+    throw new Problem(
+      `--${idle} would have no effect: ${app} gives graphfold() its own options.`,
+      EXIT.usage,
+    );
+  if (isGiven('port')) ENV_FILES.override('PORT', String(flags.port));
+  if (isGiven('host')) ENV_FILES.override('HOST', flags.host);
+  await (await import('../dev/app-supervisor.js')).developApp(realpathSync(app));
 }

@@ -8,7 +8,7 @@ import { messageOf } from '../../values/describe.js';
 import { isRecord } from '../../values/guards.js';
 import { readOptions } from '../config.js';
 import { exit, EXIT, Problem } from '../exit.js';
-import { addCommand, repeatable } from '../flags.js';
+import { addCommand, repeatable, withEnvFlag } from '../flags.js';
 import { printLine, reserveStdout } from '../output.js';
 
 interface TokenFlags {
@@ -25,12 +25,13 @@ interface TokenFlags {
 const USUAL_ALGORITHMS: Partial<Record<string, string>> = { rsa: 'RS256', ec: 'ES256', ed25519: 'EdDSA' };
 
 export function addToken(program: Command): void {
-  addCommand(
+  const command = addCommand(
     program,
     'token',
     "Sign a token for local use, with the settings of the config's auth plugin.",
     'token --sub ann --role admin',
-  )
+  );
+  withEnvFlag(command)
     .option('--sub <id>', 'the user', 'local-user')
     .option('--role <name>', 'a role; may be repeated', repeatable)
     .option('--claims <json>', 'more claims, as a JSON object', parseClaims)

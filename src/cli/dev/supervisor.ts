@@ -6,13 +6,10 @@ import { exit, EXIT } from '../exit.js';
 import type { ServingFlags } from '../flags.js';
 import { printDiagnostics, printLine } from '../output.js';
 import { listenOrExplain, urlOf } from '../server.js';
-import type { WorkerMessage } from './messages.js';
+import { refreshEnvironment } from './environment.js';
 import { forward, forwardUpgrade, sendUnavailable } from './proxy.js';
 import { Version } from './version.js';
 import { Watcher } from './watcher.js';
-
-/** An editor's save is often several writes, and the watcher drops changes that come closer than 50 ms. */
-const QUIET_MS = 60;
 
 export async function develop(flags: ServingFlags): Promise<void> {
   const supervisor = new Supervisor(flags);
@@ -29,13 +26,12 @@ export async function develop(flags: ServingFlags): Promise<void> {
 /** Holds the port, and sends requests to the last version of the project that loaded. */
 class Supervisor {
   readonly #flags: ServingFlags;
-  readonly #watcher = new Watcher(() => this.#schedule());
+  readonly #watcher = new Watcher(() => void this.#reload(false));
   readonly #alive = new Set<Version>();
   #spare: Version | undefined;
   #loading: Version | undefined;
   #serving: { readonly version: Version; readonly port: number } | undefined;
   #problem = 'The project is still loading.';
-  #timer: NodeJS.Timeout | undefined;
   #isStopping = false;
 
   constructor(flags: ServingFlags) {
@@ -50,7 +46,6 @@ class Supervisor {
 
   async stop(): Promise<void> {
     this.#isStopping = true;
-    clearTimeout(this.#timer);
     await Promise.all([this.#watcher.close(), ...[...this.#alive].map((version) => version.retire())]);
   }
 
@@ -64,18 +59,13 @@ class Supervisor {
     else socket.destroy();
   }
 
-  #schedule(): void {
-    clearTimeout(this.#timer);
-    this.#timer = setTimeout(() => void this.#reload(false), QUIET_MS);
-  }
-
   async #reload(isFirst: boolean): Promise<void> {
-    if (this.#isStopping) return;
+    if (this.#isStopping || !refreshEnvironment()) return;
     // It is out of date already, and may be stuck in the very code that was just mended.
     void this.#loading?.retire(0);
     const version = (this.#loading = this.#spare ?? this.#spawn());
     this.#spare = undefined;
-    const verdict = await version.load(this.#flags, (message) => this.#hear(message));
+    const verdict = await version.load(this.#flags, (message) => this.#watcher.hear(message));
     if (this.#loading !== version || this.#isStopping) return;
     this.#loading = undefined;
     this.#watcher.isBroken = verdict.kind === 'failed';
@@ -97,11 +87,6 @@ class Supervisor {
   /** A request that was just sent its way must arrive before it stops accepting. */
   #retireSoon(version: Version | undefined): void {
     if (version) setTimeout(() => void version.retire(), 100);
-  }
-
-  #hear(message: WorkerMessage): void {
-    if (message.kind === 'sources') this.#watcher.setSources(message.roots, message.typesPath);
-    if (message.kind === 'imported') this.#watcher.addFiles(message.files);
   }
 
   #spawn(): Version {

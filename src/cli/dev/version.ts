@@ -1,6 +1,6 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import type { ServingFlags } from '../flags.js';
-import type { WorkerMessage } from './messages.js';
+import type { Order, WorkerMessage } from './messages.js';
 
 export type Verdict = Extract<WorkerMessage, { kind: 'serving' | 'failed' }>;
 
@@ -36,7 +36,7 @@ export class Version {
           ],
         });
       });
-      this.#child.send(flags);
+      this.#child.send({ flags, env: process.env } satisfies Order);
     });
   }
 
