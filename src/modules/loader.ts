@@ -7,7 +7,7 @@ import { displayPath } from '../diagnostics/places.js';
 import { codeOf } from '../values/describe.js';
 import type { Ledger } from './hooks/ledger.js';
 import { detectHost, hasRequireLoader } from './host.js';
-import { modulesOfApp } from './import-graph.js';
+import { modulesBehind, modulesOfApp } from './import-graph.js';
 import { isDeclaredModule, needsCompiling } from './kinds.js';
 import { warnOfLostMetadata, warnOfTwins, warnOfVitest } from './pitfalls.js';
 import { arePlainJavaScript } from './plain.js';
@@ -15,7 +15,7 @@ import { unlessStalled } from './stalled.js';
 
 export type Exports = Record<string, unknown>;
 
-/** How a compiler for `require` turns down top-level await, `import.meta` or a package that must be imported. */
+/** How a compiler for `require` turns down a package that must be imported. */
 const NEEDS_IMPORT = /^ERR_(REQUIRE_(ESM|ASYNC_MODULE)|PACKAGE_PATH_NOT_EXPORTED)$/;
 
 /**
@@ -38,15 +38,13 @@ export class ModuleLoader {
     if (this.#host === 'bundle') return refuseIfUnrunnable(paths);
     if (this.#host === 'vitest') warnOfVitest(this.#report);
     if (this.#ledger || arePlainJavaScript(paths)) return;
-    // Not a literal, so that a bundler leaves the compiler out.
-    const hooks = './hooks/install.js';
-    const { installHooks } = (await importAsIs(hooks)) as typeof import('./hooks/install.js');
+    const { installHooks } = (await importAsIs('./hooks/install.js')) as typeof import('./hooks/install.js');
     this.#ledger = installHooks(() => modulesOfApp().keys());
     this.#entriesBefore = this.#ledger.entries.length;
   }
 
   async import(path: string): Promise<Exports> {
-    if (this.#host === 'node' && !isDeclaredModule(path) && needsCompiling(path) && hasRequireLoader(path)) {
+    if (this.#host === 'node' && (await isForRequireLoader(path))) {
       try {
         const value: unknown = createRequire(path)(path);
         return types.isModuleNamespaceObject(value) ? (value as Exports) : { default: value };
@@ -66,6 +64,16 @@ export class ModuleLoader {
   }
 }
 
+/** The app's own loader compiles what it can, so that the app shares those modules. */
+async function isForRequireLoader(path: string): Promise<boolean> {
+  if (!needsCompiling(path) || !hasRequireLoader(path) || isDeclaredModule(path)) return false;
+  const { canOnlyBeImported } = (await importAsIs(
+    './hooks/compile.js',
+  )) as typeof import('./hooks/compile.js');
+  return ![...modulesBehind([path], ({ how }) => how === 'static').keys()].some(canOnlyBeImported);
+}
+
+/** Out of a bundler's sight, which also keeps the compiler out of a bundle. */
 function importAsIs(specifier: string): Promise<Exports> {
   return import(
     /* webpackIgnore: true */ /* turbopackIgnore: true */ /* @vite-ignore */ specifier

@@ -53,16 +53,15 @@ export class Compiler {
   }
 
   #transform(path: string, text: string, options: TransformOptions): string {
-    const compilerOptions = tsconfigFor(path)?.config.compilerOptions;
     let code: string;
     try {
       ({ code } = transformSync(text, {
-        loader: extname(path).replace(/^\.[cm]?/, '') as Loader,
+        loader: loaderFor(path),
         target: `node${process.versions.node}`,
         sourcefile: path,
         sourcemap: 'inline',
         sourcesContent: false,
-        tsconfigRaw: JSON.stringify({ compilerOptions }),
+        tsconfigRaw: tsconfigTextFor(path),
         ...options,
       }));
     } catch (error) {
@@ -70,7 +69,7 @@ export class Compiler {
       if (!first?.location) throw error;
       throw syntaxErrorAt(first.text, path, first.location.line, first.location.column + 1);
     }
-    if (compilerOptions?.emitDecoratorMetadata && code.includes('__decorateClass('))
+    if (code.includes('__decorateClass(') && tsconfigFor(path)?.config.compilerOptions?.emitDecoratorMetadata)
       this.#ledger.add({ kind: 'metadata', path });
     return code;
   }
@@ -89,6 +88,26 @@ function commonJsScopeFor(path: string, text: string): TransformOptions {
     },
     banner: `import { scopeOf as __scopeOf } from ${JSON.stringify(RUNTIME_URL)}; const __commonJs = __scopeOf(${places.__filename});`,
   };
+}
+
+/** Whether it has a top-level await or `import.meta`, which a compiler for `require` leaves in. */
+export function canOnlyBeImported(path: string): boolean {
+  const text = sourceOf(path);
+  if (!/\b(await|import\.meta)\b/.test(text)) return false;
+  try {
+    const settings = { format: 'cjs', loader: loaderFor(path), tsconfigRaw: tsconfigTextFor(path) } as const;
+    return transformSync(text, settings).warnings.some(({ id }) => id === 'empty-import-meta');
+  } catch {
+    return true;
+  }
+}
+
+function loaderFor(path: string): Loader {
+  return extname(path).replace(/^\.[cm]?/, '') as Loader;
+}
+
+function tsconfigTextFor(path: string): string {
+  return JSON.stringify({ compilerOptions: tsconfigFor(path)?.config.compilerOptions });
 }
 
 function syntaxErrorAt(message: string, path: string, line: number, column: number): SyntaxError {

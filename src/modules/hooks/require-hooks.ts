@@ -39,8 +39,9 @@ export function installRequireHooks(ledger: Ledger, hasOtherLoader: boolean): vo
   const noting =
     (load: Extension): Extension =>
     (module, path) => {
-      ledger.add({ kind: 'require', path });
+      // Afterwards, since what that loader fails at may yet be imported.
       load(module, path);
+      ledger.add({ kind: 'require', path });
     };
 
   for (const ending of ['.ts', '.tsx', '.cts', '.mts', '.jsx']) {
