@@ -5,6 +5,7 @@ export type { Options } from './api/options.js';
 export type { Diagnostic } from './diagnostics/diagnostic.js';
 export { SchemaError } from './diagnostics/schema-error.js';
 export { listen } from './http/listen.js';
+export type { RequestDetails } from './operation/exchange.js';
 export { batch } from './resolvers/batch.js';
 export type { Plugin } from './resolvers/plugin.js';
 export { selection, type SelectedField } from './resolvers/selection.js';

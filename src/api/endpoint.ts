@@ -26,6 +26,9 @@ export interface Endpoint {
 }
 
 /** Reads `./schema` and `./resolvers`, or what the options name. Rejects with a `SchemaError`. */
+export function graphfold<Context>(options: Options<Context>): Promise<Endpoint>;
+// For functions that are each annotated with their own idea of the context.
+export function graphfold(options?: Options): Promise<Endpoint>;
 export async function graphfold(given: Options = {}): Promise<Endpoint> {
   const { project, options } = await startProject(given);
   printWarnings(warningsForServing(project, options));

@@ -13,6 +13,8 @@ const PUBLIC_ONLY: Diagnostic = {
 };
 
 /** A plain executable schema, for use in any other server. Options about requests have no effect on it. */
+export function loadSchema<Context>(options: Options<Context>): Promise<GraphQLSchema>;
+export function loadSchema(options?: Options): Promise<GraphQLSchema>;
 export async function loadSchema(given: Options = {}): Promise<GraphQLSchema> {
   const { project, options } = await startProject(given);
   const { schema: whole, audiences, warnings } = project;

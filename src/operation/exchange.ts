@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Request, Response } from 'express';
 import { Budget } from './limits/budget.js';
 import type { Limits } from './limits/limits.js';
 import type { Reply } from './reply.js';
@@ -6,8 +7,9 @@ import type { IncrementalFormat } from './streams/graphql-17.js';
 
 /** What a `context` function is told. */
 export interface RequestDetails {
-  readonly req: IncomingMessage;
-  readonly res: ServerResponse;
+  /** Under `http.createServer`, these two are Node's own and lack Express's members. */
+  readonly req: Request;
+  readonly res: Response;
   /** Aborted when the client goes away, `limits.timeoutMs` passes or its stream ends. */
   readonly signal: AbortSignal;
   /** What a WebSocket's client sent with its first message. `req` is then its handshake. */
@@ -51,8 +53,8 @@ export class Exchange {
   details(): RequestDetails {
     const getSignal = (): AbortSignal => this.signal;
     return {
-      req: this.req,
-      res: this.res,
+      req: this.req as Request,
+      res: this.res as Response,
       ...(this.connectionParams && { connectionParams: this.connectionParams }),
       get signal() {
         return getSignal();

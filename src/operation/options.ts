@@ -7,31 +7,31 @@ import type { RequestDetails } from './exchange.js';
 import type { LimitOptions } from './limits/limits.js';
 import type { PersistedOptions } from './persisted/lookup.js';
 
-export interface RuleRequest extends RequestDetails {
-  readonly context: unknown;
+export interface RuleRequest<Context> extends RequestDetails {
+  readonly context: Context;
   readonly variables: Readonly<Record<string, unknown>> | undefined;
   readonly operationName: string | undefined;
 }
 
 // Declared as methods, whose parameters users may annotate with narrower types such as Express's Request.
-interface Callbacks {
-  context(request: RequestDetails): MaybePromise<object>;
-  audience(context: unknown): MaybePromise<string | null | undefined>;
-  introspection(context: unknown): MaybePromise<boolean>;
-  validationRules(request: RuleRequest): MaybePromise<readonly ValidationRule[] | undefined>;
+interface Callbacks<Context> {
+  context(request: RequestDetails): MaybePromise<Context & object>;
+  audience(context: Context): MaybePromise<string | null | undefined>;
+  introspection(context: Context): MaybePromise<boolean>;
+  validationRules(request: RuleRequest<Context>): MaybePromise<readonly ValidationRule[] | undefined>;
 }
 
-export interface OperationOptions extends ErrorOptions {
-  readonly rootValue?: RootValue;
-  readonly plugins?: readonly Plugin[];
+export interface OperationOptions<Context = unknown> extends ErrorOptions {
+  readonly rootValue?: RootValue<NoInfer<Context>>;
+  readonly plugins?: readonly Plugin<NoInfer<Context>>[];
   /** Picks the schema that `@visible` leaves for this request. Any name that the SDL lacks gets the public one. */
-  readonly audience?: Callbacks['audience'];
+  readonly audience?: Callbacks<NoInfer<Context>>['audience'];
   /** Makes each request's context. Default: a fresh `{ req }`. */
-  readonly context?: Callbacks['context'];
+  readonly context?: Callbacks<Context>['context'];
   /** `false`, or a function of the context that gives it, also hides "Did you mean". Default `true`. */
-  readonly introspection?: boolean | Callbacks['introspection'];
+  readonly introspection?: boolean | Callbacks<NoInfer<Context>>['introspection'];
   /** Extra rules, or a function of the request that gives them. */
-  readonly validationRules?: readonly ValidationRule[] | Callbacks['validationRules'];
+  readonly validationRules?: readonly ValidationRule[] | Callbacks<NoInfer<Context>>['validationRules'];
   readonly persisted?: PersistedOptions;
   readonly limits?: LimitOptions;
 }

@@ -7,24 +7,24 @@ import type { ResolverSource } from './contributions.js';
 import type { Plugin } from './plugin.js';
 import type { DirectiveMap, MiddlewareMap, RootValue, UserResolver } from './types.js';
 
-export interface ProjectOptions {
-  /** A folder or file of SDL, or a list. Default `./schema`. */
+export interface ProjectOptions<Context = unknown> {
+  /** A folder, file, module or glob, or a list, in which `!` leaves out. Default `./schema`. */
   readonly schema?: OneOrMany<Location>;
   /** More SDL, as strings or documents. With it, `./schema` may be absent. */
   readonly typeDefs?: TypeDefs;
-  /** A folder, file or resolver map, or a list. Default `./resolvers`, if it exists. */
+  /** A folder, file, glob or resolver map, or a list, in which `!` leaves out. Default `./resolvers`, if it exists. */
   readonly resolvers?: OneOrMany<ResolverSource>;
   /** What root fields without a resolver read: a value, or a function of the context. */
-  readonly rootValue?: RootValue;
+  readonly rootValue?: RootValue<Context>;
   /** Replaces the default field resolver. */
-  readonly fieldResolver?: UserResolver;
+  readonly fieldResolver?: UserResolver<Context>;
   /** Reads `#` comments above a definition as its description. */
   readonly commentDescriptions?: boolean;
   /** Functions around resolvers, by pattern: `*`, `Type.*`, `*.field` or `Type.field`. */
-  readonly middleware?: MiddlewareMap;
+  readonly middleware?: MiddlewareMap<Context>;
   /** Middleware for the fields and types that use an SDL directive. */
-  readonly directives?: DirectiveMap;
-  readonly plugins?: readonly Plugin[];
+  readonly directives?: DirectiveMap<Context>;
+  readonly plugins?: readonly Plugin<Context>[];
   /** Answers fields that have no resolver and no data with made-up values. */
   readonly mocks?: boolean;
   /** Applied last, to the executable schema. */

@@ -3,6 +3,7 @@ import type { ASTNode, FormattedExecutionResult, GraphQLSchema, ValidationRule }
 import type { TypeDefs } from '../sdl/parse.js';
 import type { SyntaxTree } from '../sdl/syntax-tree.js';
 import type { MaybePromise } from '../values/guards.js';
+import type { PluginTypes } from './type-options.js';
 import type { DirectiveMap, MiddlewareMap, ResolverMap } from './types.js';
 
 /** Adds to start-up's report. An error stops start-up. */
@@ -41,7 +42,7 @@ export interface OperationObserver {
 }
 
 /** An extension to graphfold. Its members are listed in the order in which they take effect. */
-export interface Plugin {
+export interface Plugin<Context = unknown> {
   readonly name: string;
   readonly typeDefs?: TypeDefs;
   /** Adds, changes or removes definitions after merging and before checking. */
@@ -50,12 +51,14 @@ export interface Plugin {
   readonly resolvers?: ((tree: SyntaxTree) => ResolverMap) | ResolverMap;
   /** Names, such as `__resolveReference`, that users may give a type. They end up in its `extensions.hooks`. */
   readonly typeHooks?: readonly string[];
-  readonly middleware?: MiddlewareMap;
-  readonly directives?: DirectiveMap;
+  readonly middleware?: MiddlewareMap<Context>;
+  readonly directives?: DirectiveMap<Context>;
   /** Checks the built schema, or wraps its resolvers in place, outside all middleware. */
   finishSchema?(schema: GraphQLSchema, problems: Problems): MaybePromise<void>;
   /** What `graphfold print` writes instead of the edited schema. */
   printSchema?(tree: SyntaxTree): SyntaxTree;
+  /** Adds to what `graphfold types` writes. */
+  readonly types?: PluginTypes;
   /** Gives members to add to a request's context. What it throws refuses the request. */
   context?(request: PluginRequest): MaybePromise<object | void>;
   readonly validationRules?: readonly ValidationRule[];

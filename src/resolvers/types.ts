@@ -14,14 +14,14 @@ export type FieldResolver = (
  * Any function of a resolver's shape. As a method its parameters are compared loosely, so that users
  * can annotate them with their own types.
  */
-export type UserResolver = {
-  resolve(parent: unknown, args: Args, context: unknown, info: GraphQLResolveInfo): unknown;
+export type UserResolver<Context = unknown> = {
+  resolve(parent: unknown, args: Args, context: Context, info: GraphQLResolveInfo): unknown;
 }['resolve'];
 
 /** Type name to that type's resolvers, scalar or enum values. Its contents are checked at start-up. */
 export type ResolverMap = object;
 
-export type RootValue = object | { of(context: unknown): MaybePromise<unknown> }['of'];
+export type RootValue<Context = unknown> = object | { of(context: Context): MaybePromise<unknown> }['of'];
 
 /** Goes on to the next middleware or the resolver. What is left out is passed on unchanged. */
 export type Resolve = (
@@ -31,10 +31,20 @@ export type Resolve = (
   info?: GraphQLResolveInfo,
 ) => unknown;
 
-export type Middleware = {
-  around(resolve: Resolve, parent: unknown, args: Args, context: unknown, info: GraphQLResolveInfo): unknown;
+export type Middleware<Context = unknown, Parent = unknown, Arguments = Args> = {
+  around(
+    resolve: Resolve,
+    parent: Parent,
+    args: Arguments,
+    context: Context,
+    info: GraphQLResolveInfo,
+  ): unknown;
 }['around'];
 
-export type MiddlewareMap = Readonly<Record<string, Middleware | readonly Middleware[]>>;
+export type MiddlewareMap<Context = unknown> = Readonly<
+  Record<string, Middleware<Context> | readonly Middleware<Context>[] | undefined>
+>;
 
-export type DirectiveMap = Readonly<Record<string, { create(directiveArgs: Args): Middleware }['create']>>;
+export type DirectiveMap<Context = unknown> = Readonly<
+  Record<string, { create(directiveArgs: Args): Middleware<Context> }['create'] | undefined>
+>;

@@ -10,7 +10,10 @@ import {
 import type { Options } from '../api/options.js';
 import { Report } from '../diagnostics/report.js';
 import { didYouMean } from '../diagnostics/suggest.js';
+import type { ScalarTypes } from '../resolvers/type-options.js';
 import { dataTypeOf } from './data-types.js';
+import { middlewareTypesOf } from './middleware-types.js';
+import { contextOf, pluginExportsOf } from './plugin-types.js';
 import { COMPLETE, HEADER, HELPERS } from './prelude.js';
 import { ResolverTypes } from './resolver-types.js';
 import { interfaceOf, member } from './text.js';
@@ -29,7 +32,15 @@ export function generateTypes(schema: GraphQLSchema, options: Options, outPath: 
   );
   checkKeys('scalars', settings.scalars, all.filter(isScalarType), report);
 
-  const types = new TypeMap(schema, settings, outPath, report);
+  checkKeys(
+    'payloads',
+    settings.payloads,
+    Object.values(schema.getSubscriptionType()?.getFields() ?? {}),
+    report,
+  );
+  const added = plugins.flatMap((plugin) => plugin.types ?? []);
+  const scalars = Object.assign({}, ...added.map((own) => own.scalars), settings.scalars) as ScalarTypes;
+  const types = new TypeMap(schema, { ...settings, scalars }, outPath, report);
   const resolverTypes = new ResolverTypes(
     schema,
     types,
@@ -44,15 +55,16 @@ export function generateTypes(schema: GraphQLSchema, options: Options, outPath: 
     data: dataTypeOf(type, schema, types),
     resolvers: resolverTypes.of(type),
   }));
-  const context = settings.context ? types.references.typeOf(settings.context) : '{ req: IncomingMessage }';
+  const context = contextOf(settings, added, types);
+  const extras = [
+    ...middlewareTypesOf(own, schema, types, resolverTypes),
+    ...pluginExportsOf(added, schema, types, resolverTypes),
+  ];
   report.throwIfErrors();
 
   const head = [
     HEADER,
     '/* eslint-disable */',
-    ...(settings.context
-      ? []
-      : ['/// <reference types="node" />', "import type { IncomingMessage } from 'node:http';"]),
     "import type { GraphQLResolveInfo, GraphQLScalarType } from 'graphql';",
     ...types.references.imports,
   ];
@@ -69,6 +81,7 @@ export function generateTypes(schema: GraphQLSchema, options: Options, outPath: 
       'Parents',
       own.filter(isObjectType).map((type) => member(type.name, resolverTypes.parentOf(type), false)),
     ),
+    ...extras,
     COMPLETE,
     HELPERS,
   ];
@@ -84,7 +97,7 @@ function checkKeys(
   const names = candidates.map(({ name }) => name);
   for (const name of Object.keys(given ?? {}).filter((key) => !names.includes(key))) {
     report.error(
-      `"types.${option}" names ${name}, which is no such type of the schema.`,
+      `"types.${option}" names ${name}, which is no such ${option === 'payloads' ? 'subscription' : 'type'} of the schema.`,
       [],
       didYouMean(name, names, 'Remove it.'),
     );

@@ -16,9 +16,9 @@ export type FieldResolver<Result, Parent, Args = NoArgs> =
   | { resolve: Resolver<Result, Parent, Args> };
 
 /** Without \`resolve\`, each event must hold the result under the field's name. */
-export type SubscriptionResolver<Name extends string, Result, Args = NoArgs> =
+export type SubscriptionResolver<Name extends string, Result, Args = NoArgs, Payload = any> =
   | { subscribe: Resolver<AsyncIterable<Record<Name, Result>>, unknown, Args>; resolve?: undefined }
-  | { subscribe: Resolver<AsyncIterable<unknown>, unknown, Args>; resolve: Resolver<Result, any, Args> };
+  | { subscribe: Resolver<AsyncIterable<Payload>, unknown, Args>; resolve: Resolver<Result, Payload, Args> };
 
 export type Hook<Result, Value> = (value: Value, context: Context, info: GraphQLResolveInfo) => Later<Result>;
 

@@ -72,6 +72,10 @@ export class ResolverTypes {
     return isRoot && !this.#types.modelOf(type) ? 'unknown' : this.#types.names.for(type.name);
   }
 
+  argumentsOf(type: GraphQLCompositeType, field: Field): string {
+    return field.args.length > 0 ? this.#argumentsName(type, field) : 'NoArgs';
+  }
+
   #argumentsName(type: GraphQLCompositeType, { name }: Field): string {
     return this.#types.names.for(
       `${type.name}.${name}`,
@@ -82,8 +86,10 @@ export class ResolverTypes {
   #resolverOf(type: GraphQLCompositeType, field: Field): string {
     const result = this.#types.of(field.type, 'result');
     const args = field.args.length > 0 ? `, ${this.#argumentsName(type, field)}` : '';
-    if (type === this.#schema.getSubscriptionType())
-      return `SubscriptionResolver<'${field.name}', ${result}${args}>`;
+    if (type === this.#schema.getSubscriptionType()) {
+      const payload = this.#types.payloadOf(field.name);
+      return `SubscriptionResolver<'${field.name}', ${result}${payload ? `${args || ', NoArgs'}, ${payload}` : args}>`;
+    }
     return `FieldResolver<${result}, ${this.parentOf(type)}${args}>`;
   }
 

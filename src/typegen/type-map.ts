@@ -6,8 +6,8 @@ import {
   type GraphQLSchema,
   type GraphQLType,
 } from 'graphql';
-import type { TypeOptions } from '../api/options.js';
 import type { Report } from '../diagnostics/report.js';
+import type { TypeOptions } from '../resolvers/type-options.js';
 import { Names } from './names.js';
 import { isReference, References } from './references.js';
 
@@ -29,10 +29,11 @@ export class TypeMap {
   readonly #options: TypeOptions;
 
   constructor(schema: GraphQLSchema, options: TypeOptions, outPath: string, report: Report) {
-    const { context = '', models = {}, scalars = {} } = options;
+    const { context = '', models = {}, scalars = {}, payloads = {} } = options;
     const written = [
       context,
       ...Object.values(models),
+      ...Object.values(payloads),
       ...Object.values(scalars).flatMap((given) =>
         typeof given === 'string' ? given : Object.values(given),
       ),
@@ -50,6 +51,11 @@ export class TypeMap {
   modelOf({ name }: GraphQLNamedType): string | undefined {
     const { models = {} } = this.#options;
     return Object.hasOwn(models, name) ? this.references.typeOf(models[name]!) : undefined;
+  }
+
+  payloadOf(fieldName: string): string | undefined {
+    const { payloads = {} } = this.#options;
+    return Object.hasOwn(payloads, fieldName) ? this.references.typeOf(payloads[fieldName]!) : undefined;
   }
 
   of(type: GraphQLType, use: Use): string {

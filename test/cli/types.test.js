@@ -31,6 +31,58 @@ async function generate(folder, ...flags) {
   assert.equal(code, 0, stderr);
 }
 
+test('the context, parents, arguments and payloads reach every function that gets them', async () => {
+  const folder = makeProject({
+    ...PACKAGE,
+    'schema/a.graphql': `
+      directive @cut(at: Int!) on FIELD_DEFINITION
+      type Query { note(id: ID!): Note }  type Note { owner: ID!, text: String @auth(policy: "owner") @cut(at: 1) }
+      type Subscription { added: Note! }`,
+    'lib.ts': 'export interface Context { db: string }\nexport interface Added { note: { owner: string } }',
+    'graphfold.config.ts': `
+      import type { Options } from 'graphfold';
+      import { auth } from 'graphfold/auth';
+      import type { Context, Policies } from './resolvers/_types.js';
+      const policies: Policies = { owner: ({ user, parent }) => user.sub === parent.owner };
+      export default {
+        types: { context: './lib#Context', payloads: { added: './lib#Added' } },
+        context: ({ req, res }) => ({ db: req.get('x-db') ?? res.locals.db }),
+        audience: ({ user }) => user?.roles?.[0],
+        introspection: ({ db }) => db.length > 0,
+        middleware: { '*': (resolve, _parent, _args, { db }) => db && resolve() },
+        plugins: [auth({ policies, user: (req) => req.ip })],
+      } satisfies Options<Context>;`,
+    'usage.ts': `
+      import { createPubSub, graphfold } from 'graphfold';
+      import { auth } from 'graphfold/auth';
+      import config from './graphfold.config.js';
+      import type { Added } from './lib.js';
+      import type { Context, Directives, Middleware, Resolvers } from './resolvers/_types.js';
+      const events = createPubSub<{ added: Added, other: number }>();
+      export const middleware: Middleware = {
+        'Query.note': (resolve, _root, { id }, { db }) => id.concat(db) && resolve(),
+        'Note.*': [(resolve, note) => note.owner.length && resolve()],
+        // @ts-expect-error
+        'Note.txet': (resolve: () => unknown) => resolve(),
+      };
+      export const directives: Directives = { cut: ({ at }) => (resolve) => String(resolve()).slice(at) };
+      export const resolvers: Resolvers[] = [
+        { Subscription: { added: { subscribe: () => events.subscribe('added'), resolve: (event) => event.note } } },
+        // @ts-expect-error
+        { Subscription: { added: { subscribe: () => events.subscribe('other'), resolve: () => ({ owner: '' }) } } },
+      ];
+      await graphfold(config);
+      await graphfold<Context>({ middleware, directives, plugins: [auth({ policies: { a: ({ user, context }) => user.sub === context.db } })] });
+      await graphfold({ context: () => ({ level: 1 }), audience: ({ level }) => level.toFixed() });
+      await graphfold({ context: () => ({ level: 1 }), audience: (context: { user: string }) => context.user });
+      await graphfold({ plugins: [auth({ policies: { a: ({ parent }: { parent: { id: 1 } }) => parent.id } })] });
+      // @ts-expect-error
+      await graphfold<Context>({ context: () => ({ db: 1 }) });`,
+  });
+  await generate(folder);
+  await assertCompiles(folder);
+});
+
 test('right resolvers compile, and each kind of wrong one does not', async () => {
   const folder = makeProject({
     ...PACKAGE,

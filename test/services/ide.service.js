@@ -58,15 +58,16 @@ test('under dev the IDE follows the schema through reloads and headers, and keep
   const { url } = await startServer(t, folder, [CLI, 'dev']);
   const { page } = await openPage(t);
   const docs = page.locator('.graphiql-doc-explorer');
+  const open = page.getByLabel('Show Documentation Explorer');
   const untilDocsShow = (name) =>
     until(async () => {
+      if (await open.isVisible()) await open.click();
       const link = docs.getByRole('link', { name: 'Query', exact: true }).first();
       if (await link.isVisible()) await link.click({ timeout: 1000 }).catch(() => {});
       return docs.getByRole('link', { name, exact: true }).isVisible();
     }, name);
 
   await page.goto(url);
-  await page.getByLabel('Show Documentation Explorer').click();
   await untilDocsShow('first');
   writeFiles(folder, { 'schema/more.graphql': 'extend type Query { added: Int }' });
   await untilDocsShow('added');

@@ -1,19 +1,19 @@
-import type { IncomingMessage } from 'node:http';
-import type { Plugin } from '../../index.js';
+import type { Plugin, RequestDetails } from '../../index.js';
 import { isSchemaOnly } from '../../options/schema-only.js';
 import { checkShapes, FUNCTION, OBJECT } from '../../options/shapes.js';
 import type { MaybePromise } from '../../values/guards.js';
 import { guardSchema } from './guard.js';
 import { BearerTokens, JWT_OPTIONS, JWT_SHAPE, type JwtOptions } from './jwt.js';
 import { readRules, type Policy } from './rules.js';
+import { AUTH_TYPES } from './types.js';
 
-export interface AuthOptions {
+export interface AuthOptions<Context = unknown> {
   /** Checks Bearer tokens, and sets `context.user` to their claims. */
   readonly jwt?: JwtOptions;
   /** Finds the user of a request that has no token, as from a session. */
-  user?(req: IncomingMessage): MaybePromise<unknown>;
+  user?(req: RequestDetails['req']): MaybePromise<unknown>;
   /** What `@auth(policy: "name")` asks. */
-  readonly policies?: Readonly<Record<string, Policy>>;
+  readonly policies?: Readonly<Record<string, Policy<Context>>>;
 }
 
 const DIRECTIVE = `
@@ -22,6 +22,8 @@ const DIRECTIVE = `
 `;
 
 /** Sets `context.user`, and enforces `@auth`. */
+export function auth<Context = unknown>(options?: AuthOptions<Context>): Plugin<Context>;
+export function auth(options?: AuthOptions): Plugin;
 export function auth(given: AuthOptions = {}): Plugin {
   const options = isSchemaOnly() ? { ...given, jwt: undefined } : given;
   checkShapes(options, { jwt: JWT_SHAPE, user: FUNCTION, policies: OBJECT }, 'auth.');
@@ -33,10 +35,11 @@ export function auth(given: AuthOptions = {}): Plugin {
       await tokens?.prepare(problems);
       guardSchema(schema, readRules(schema, options.policies ?? {}, problems));
     },
+    types: AUTH_TYPES,
     async context({ req, expireAt }) {
       const claims = await tokens?.claimsOf(req);
       if (claims?.exp !== undefined) expireAt((claims.exp + (options.jwt?.clockTolerance ?? 0)) * 1000);
-      const user = claims ?? (await options.user?.(req));
+      const user = claims ?? (await options.user?.(req as RequestDetails['req']));
       return user ? { user } : undefined;
     },
   };

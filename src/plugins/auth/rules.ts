@@ -10,15 +10,19 @@ import { didYouMean } from '../../diagnostics/suggest.js';
 import type { Problems } from '../../resolvers/plugin.js';
 import { getOrCreate, toList } from '../../values/collections.js';
 
-export interface PolicyInput {
-  readonly user: unknown;
+type UserOf<Context> = Context extends { readonly user?: infer User } ? NonNullable<User> : unknown;
+
+export interface PolicyInput<Context = unknown> {
+  readonly user: UserOf<Context>;
   readonly parent: unknown;
   readonly args: Readonly<Record<string, unknown>>;
-  readonly context: unknown;
+  readonly context: Context;
 }
 
 /** Allows by giving a true value. Declared as a method, so that users may annotate the parts they use. */
-export type Policy = { allows(input: Partial<PolicyInput>): unknown }['allows'];
+export type Policy<Context = unknown> = {
+  allows(input: unknown extends Context ? Partial<PolicyInput> : PolicyInput<Context>): unknown;
+}['allows'];
 
 /** One use of `@auth`. */
 export interface Rule {
