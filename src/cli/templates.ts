@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { MANIFEST } from './manifest.js';
+import { MANIFEST, ownSourceFor } from './manifest.js';
 
 const json = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
 
@@ -19,7 +19,7 @@ export function projectFiles(folder: string): Record<string, string> {
         start: 'graphfold serve',
         check: 'graphfold check && graphfold types --check && tsc',
       },
-      dependencies: { express, graphfold: `^${MANIFEST.version}`, graphql },
+      dependencies: { express, graphfold: ownSourceFor(folder), graphql },
       devDependencies: { typescript },
     }),
     'tsconfig.json': json({
