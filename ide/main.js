@@ -31,12 +31,13 @@ function Ide({ first }) {
 
   useEffect(() => {
     // While the server restarts there is no answer.
-    const check = () =>
-      document.hidden ||
+    const check = () => {
+      if (document.hidden) return;
       fetchState().then(
         (state) => state.run && setRun(state.run),
         () => {},
       );
+    };
     const timer = first.isDev ? setInterval(check, POLL_MS) : undefined;
     addEventListener('focus', check);
     return () => {
