@@ -2,9 +2,9 @@ import assert from 'node:assert/strict';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { test } from 'node:test';
-import { transformSync } from 'esbuild';
 import { parse } from 'graphql';
-import { runNode } from '../support/cli.js';
+import { run, runNode } from '../support/cli.js';
+import { MANUAL_PROJECT } from '../support/manual-project.js';
 import { makeProject, REPOSITORY } from '../support/project.js';
 
 const pages = [
@@ -40,22 +40,36 @@ test('every link leads to a page and a heading, and the README lists every page'
   );
 });
 
-test('every example parses, and those that stand alone run', async () => {
-  const blocks = pages.flatMap(blocksOf);
-  const readers = {
-    graphql: parse,
-    json: JSON.parse,
-    js: transformSync,
-    ts: (code) => transformSync(code, { loader: 'ts' }),
-  };
-  for (const { language, code } of blocks) readers[language]?.(code);
+const blocks = pages.flatMap(blocksOf);
+const programs = blocks.filter(({ language }) => /^[jt]s$/.test(language));
 
-  const outputs = [];
-  for (const { code } of blocks.filter((block) =>
-    /^import [^]*^(console\.log|await endpoint)/m.test(block.code),
-  )) {
-    const { stdout, stderr } = await runNode(makeProject({ 'example.mjs': code }), ['example.mjs']);
-    outputs.push(stdout + stderr);
+test('every example of SDL or JSON parses', () => {
+  const readers = { graphql: parse, json: JSON.parse };
+  const read = blocks.map(({ language, code }) => readers[language]?.(code));
+  assert.ok(read.filter(Boolean).length > 5);
+});
+
+test('every program names its file, and compiles under tsc --strict', async () => {
+  const files = programs.map(({ code }, index) => {
+    const [, stem, ending] =
+      /^\/\/ (\S+)(\.m?[jt]s)\n/.exec(code) ?? assert.fail(`No file is named: ${code}`);
+    return [`${stem}.${index}${ending}`, code];
+  });
+  const folder = makeProject({ ...MANUAL_PROJECT, ...Object.fromEntries(files) });
+  assert.equal((await run(folder, ['types', '--resolvers', 'api.ts'])).stderr, '');
+  const { stdout, code } = await runNode(folder, [join(REPOSITORY, 'node_modules/typescript/bin/tsc')]);
+  assert.deepEqual([stdout, code], ['', 0]);
+});
+
+test('the examples that stand alone print what they say', async () => {
+  const alone = programs.filter(({ code }) => code.startsWith('// example.ts'));
+  assert.ok(alone.length > 3);
+  for (const { code } of alone) {
+    const { stdout, stderr } = await runNode(makeProject({ 'example.ts': code }), [
+      '--import',
+      'graphfold/register',
+      'example.ts',
+    ]);
+    assert.equal(stdout + stderr, `${/; \/\/ (?:logs )?"?(.*?)"?\n$/.exec(code)[1]}\n`);
   }
-  assert.deepEqual(outputs, ['world\n', 'Id ok\n', '{ data: { double: 42 } }\n', 'false\n']);
 });
