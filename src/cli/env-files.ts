@@ -28,13 +28,19 @@ export class EnvFiles {
     const report = new Report();
     const entries = [...this.#isRequired]
       .filter(([path, isRequired]) => isRequired || existsSync(path))
-      .flatMap(([path]) => Object.entries(parseEnv(readText(path, report).text) as Record<string, string>));
+      .flatMap(([path]) => Object.entries(variablesIn(readText(path, report).text)));
     report.throwIfErrors();
     // Node reads --env-file too, wherever the flag stands, so an equal value is taken to be the file's.
     for (const [name, value] of entries) if ((process.env[name] ?? value) === value) this.#owned.add(name);
     for (const name of this.#owned) delete process.env[name];
     for (const [name, value] of entries) if (this.#owned.has(name)) process.env[name] = value;
   }
+}
+
+/** Node's parser loses the variable after a line of spaces or an indented comment, and knows no lone CR. */
+function variablesIn(text: string): Record<string, string> {
+  const tidy = text.replace(/\r\n?/g, '\n').replace(/^[ \t]+(?=#|$)/gm, '');
+  return parseEnv(tidy) as Record<string, string>;
 }
 
 /** Those of this command. The environment is one per process too. */

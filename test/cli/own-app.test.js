@@ -89,7 +89,7 @@ const WITH_SECRET = {
 test('types and print need no secret, and check reads one from --env-file', async () => {
   const folder = makeProject({
     ...WITH_SECRET,
-    'local.env': `\uFEFFNO_REDIS=1\r\nJWT_SECRET="${'s'.repeat(32)}"\r\n`,
+    'local.env': `\uFEFFNO_REDIS=1\r  \r\nJWT_SECRET="${'s'.repeat(32)}"\r\n`,
   });
   assert.match((await run(folder, ['print'])).stdout, /word: String @auth/);
   assert.equal((await run(folder, ['types'])).code, 0);
