@@ -3,6 +3,7 @@ import { displayPath } from '../diagnostics/places.js';
 import { Report } from '../diagnostics/report.js';
 import type { Location } from '../files/find.js';
 import { distinctFiles, selectorsOf, type Selector } from '../files/locations.js';
+import { readText } from '../files/read-text.js';
 import { reportImportFailure } from '../modules/failure.js';
 import { sourceOf } from '../modules/kinds.js';
 import { ModuleLoader, type Exports } from '../modules/loader.js';
@@ -128,6 +129,8 @@ async function loadSchemaModules(
     const namespace = await importOrReport(path, loader, report);
     if (!namespace) continue;
     const typeDefs = sdlOf(namespace);
+    // Node reads a code page as UTF-8 without a word, which would garble descriptions and defaults.
+    readText(path, report);
     const unreadMap = resolverModules.has(path) ? undefined : resolversExportOf(namespace);
     if (typeDefs.length > 0)
       contributions.push({ origin: Origin.module(path), maps: [], typeDefs, unreadMap });

@@ -91,11 +91,13 @@ test('a mistake in the SDL of a module is placed at its line', async () => {
     's/b.mjs': 'export { default } from "../b.graphql";',
     'b.graphql': '\n\ntype B { b: Nada }',
     'none.js': 'exports.port = 1;',
+    'latin.cjs': Buffer.from('module.exports = `"Café" type Query { a: Int }`;', 'latin1'),
   };
   assert.deepEqual(await problemsOf(files, { schema: 's' }), [
     ['Unknown type Nope.', 's/a.mjs:3:19'],
     ['Unknown type Nada.', 'b.graphql:3:13'],
   ]);
+  assert.match((await problemsOf(files, { schema: 'latin.cjs' }))[0][0], /not valid UTF-8/);
   assert.deepEqual(await problemsOf(files, { schema: 'none.js' }), [['none.js exports no SDL.', 'none.js']]);
 });
 
