@@ -1,42 +1,15 @@
 import assert from 'node:assert/strict';
-import { spawn } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { once } from 'node:events';
-import { createServer } from 'node:net';
 import { test } from 'node:test';
 import { createPubSub } from 'graphfold';
 import { redis } from 'graphfold/redis';
-import { Redis } from 'ioredis';
 import { CLI, startServer } from '../support/cli.js';
 import { makeProject } from '../support/project.js';
+import { freePort, startRedis } from '../support/redis.js';
 import { codesOf, until } from '../support/server.js';
 import { TRANSPORTS, watch } from '../support/streams.js';
 
 const sha256 = (text) => createHash('sha256').update(text).digest('hex');
-
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
-}
-
-async function startRedis(t, port) {
-  const child = spawn('redis-server', ['--port', String(port), '--bind', '127.0.0.1', '--save', ''], {
-    cwd: makeProject(),
-  });
-  await once(child, 'spawn');
-  let log = '';
-  child.stdout.on('data', (text) => (log += text));
-  await until(() => log.includes('Ready to accept'));
-  const client = new Redis(port, '127.0.0.1');
-  const kill = () => (client.disconnect(), child.kill('SIGKILL'));
-  t.after(kill);
-  const listeners = (channel, count) =>
-    until(async () => (await client.pubsub('NUMSUB', channel))[1] === count, `${count} on ${channel}`);
-  return { url: `redis://127.0.0.1:${port}`, client, listeners, kill: () => (kill(), once(child, 'exit')) };
-}
 
 const PROJECT = {
   'schema/a.graphql':
