@@ -1,7 +1,7 @@
 import { IncomingMessage, ServerResponse, type RequestListener } from 'node:http';
 import { Socket } from 'node:net';
 
-export type Headers = Readonly<Record<string, string | undefined>>;
+export type Headers = Readonly<Record<string, string | undefined>> | Iterable<[string, string]>;
 
 export interface RequestPair {
   readonly req: IncomingMessage;
@@ -14,7 +14,7 @@ export class StandIns {
 
   async blank(headers: Headers = {}): Promise<RequestPair> {
     const req = Object.assign(new IncomingMessage(new Socket()), { method: 'POST', url: '/' });
-    for (const [name, value] of Object.entries(headers))
+    for (const [name, value] of Symbol.iterator in headers ? headers : Object.entries(headers))
       if (value !== undefined) req.headers[name.toLowerCase()] = value;
     const res = new ServerResponse(req);
     const app = await (this.#app ??= createApp());

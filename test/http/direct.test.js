@@ -22,6 +22,10 @@ test('execute builds the real context from headers, and refuses an unknown key',
   const { endpoint } = await start();
   const headers = { 'X-User': 'ann', 'Accept-Language': 'nl' };
   assert.deepEqual(await endpoint.execute({ query: '{ me }', headers }), { data: { me: 'ann nl' } });
+  assert.equal(
+    (await endpoint.execute({ query: '{ me }', headers: new Headers(headers) })).data.me,
+    'ann nl',
+  );
   assert.deepEqual(codesOf(await endpoint.execute({ query: '{ me }' })), ['UNAUTHENTICATED']);
   await assert.rejects(
     endpoint.execute({ query: '{ me }', variable: {} }),
