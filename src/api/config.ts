@@ -8,6 +8,7 @@ import { reportImportFailure } from '../modules/failure.js';
 import { entryFile, modulesBehind } from '../modules/import-graph.js';
 import { isProjectFile } from '../modules/kinds.js';
 import { ModuleLoader } from '../modules/loader.js';
+import { findSpelling } from '../modules/spellings.js';
 import { DEFAULT_SCHEMA_FOLDER } from '../resolvers/schema-sources.js';
 import { describeValue } from '../values/describe.js';
 import { isPlainObject, isRecord } from '../values/guards.js';
@@ -55,7 +56,9 @@ export async function withConfig(options: Options): Promise<Options> {
 
 export async function importConfig(location: Location): Promise<Options> {
   const report = new Report();
-  const path = toPath(location);
+  const named = toPath(location);
+  // Before a build, the path of the built config stands for its source.
+  const path = (!existsSync(named) && findSpelling(named)) || named;
   const file = displayPath(path);
   if (!existsSync(path)) {
     report.error(`There is no config file at ${path}.`);

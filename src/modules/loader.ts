@@ -4,7 +4,7 @@ import { types } from 'node:util';
 import type { Report } from '../diagnostics/report.js';
 import { refusal } from '../diagnostics/schema-error.js';
 import { displayPath } from '../diagnostics/places.js';
-import { codeOf } from '../values/describe.js';
+import { codeOf, messageOf } from '../values/describe.js';
 import type { Ledger } from './hooks/ledger.js';
 import { detectHost, hasRequireLoader } from './host.js';
 import { modulesBehind, modulesOfApp } from './import-graph.js';
@@ -14,6 +14,8 @@ import { arePlainJavaScript } from './plain.js';
 import { unlessStalled } from './stalled.js';
 
 export type Exports = Record<string, unknown>;
+
+const IMPORT_THEM = 'Import the config and resolvers yourself, and pass them as options and as "resolvers"';
 
 /** How a compiler for `require` turns down a package that must be imported. */
 const NEEDS_IMPORT = /^ERR_(REQUIRE_(ESM|ASYNC_MODULE)|PACKAGE_PATH_NOT_EXPORTED)$/;
@@ -38,7 +40,14 @@ export class ModuleLoader {
     if (this.#host === 'bundle') return refuseIfUnrunnable(paths);
     if (this.#host === 'vitest') warnOfVitest(this.#report);
     if (this.#ledger || arePlainJavaScript(paths)) return;
-    const { installHooks } = (await importAsIs('./hooks/install.js')) as typeof import('./hooks/install.js');
+    const { installHooks } = (await importAsIs('./hooks/install.js').catch((error: unknown) => {
+      // A deployment that keeps only the files that it sees in use.
+      if (codeOf(error) !== 'ERR_MODULE_NOT_FOUND') throw error;
+      throw refusal(
+        `graphfold's compiler is incomplete: ${messageOf(error)}`,
+        `${IMPORT_THEM}, or ship all of node_modules.`,
+      );
+    })) as typeof import('./hooks/install.js');
     this.#ledger = installHooks(() => modulesOfApp().keys());
     this.#entriesBefore = this.#ledger.entries.length;
   }
@@ -85,7 +94,7 @@ function refuseIfUnrunnable(paths: readonly string[]): void {
   if (path === undefined) return;
   throw refusal(
     `graphfold is part of a bundle, where it cannot compile ${displayPath(path)}.`,
-    'Import the resolvers and pass them as "resolvers", or keep graphfold out of the bundle: ' +
+    `${IMPORT_THEM}, or keep graphfold out of the bundle: ` +
       'esbuild takes --packages=external, and Next.js serverExternalPackages: ["graphfold", "graphql"].',
   );
 }

@@ -1,10 +1,11 @@
 // Set-ups in which modules load, but not as their authors would expect.
-import { dirname, relative, sep } from 'node:path';
+import { dirname, relative, resolve, sep } from 'node:path';
 import { displayPath } from '../diagnostics/places.js';
 import type { Report } from '../diagnostics/report.js';
 import type { Entry } from './hooks/ledger.js';
 import { entryFile } from './import-graph.js';
-import { isProjectFile, needsCompiling } from './kinds.js';
+import { isProjectFile, needsCompiling, sourceOf } from './kinds.js';
+import { tsconfigFor } from './spellings.js';
 
 const placeOf = (path: string): { file: string } => ({ file: displayPath(path) });
 const stemOf = (path: string): string => path.replace(/\.[cm]?[jt]sx?$/, '');
@@ -30,21 +31,34 @@ export function warnOfLostMetadata(entries: readonly Entry[], report: Report): v
 /** A built app that loads the sources of its resolvers runs each module that they share twice. */
 export function warnOfTwins(all: readonly Entry[], fresh: readonly Entry[], report: Report): void {
   const entry = entryFile();
-  if (!entry || needsCompiling(entry) || !isProjectFile(entry)) return;
-  const output = dirname(entry) + sep;
+  if (!entry || needsCompiling(entry)) return;
   const loaded = (entries: readonly Entry[]): string[] =>
     entries.filter(({ kind, path }) => kind !== 'seen' && isProjectFile(path)).map(({ path }) => path);
-  const sources = loaded(fresh).filter((path) => needsCompiling(path) && !path.startsWith(output));
-  if (sources.length === 0) return;
+  const sources = new Set(loaded(fresh).filter(needsCompiling));
+  if (sources.size === 0) return;
+  const built = loaded(all).filter((path) => /\.[cm]?js$/.test(path));
+  const bundle = sourceOf(entry);
 
-  for (const built of loaded(all).filter((path) => /\.[cm]?js$/.test(path) && path !== entry)) {
-    const tail = sep + stemOf(relative(output, built)).replace(/^(\.\.[\\/])+/, '');
-    const source = sources.find((path) => stemOf(path).endsWith(tail) && stemOf(path) !== stemOf(built));
-    if (!source) continue;
+  for (const source of sources) {
+    // A bundle marks each module with its path.
+    const twin = bundle.includes(`// ${displayPath(source)}\n`) ? entry : builtCopyOf(source, built, entry);
+    if (!twin) continue;
     report.warn(
-      `${displayPath(source)} runs twice: the app uses ${displayPath(built)}, and the resolvers its source.`,
-      [source, built].map(placeOf),
-      'Point "resolvers" at the built files: resolvers: new URL("./resolvers", import.meta.url).',
+      `${displayPath(source)} runs twice: the app uses ${displayPath(twin)}, and the resolvers its source.`,
+      [source, twin].map(placeOf),
+      'Point "resolvers" at the built files, as in new URL("./resolvers", import.meta.url), or import them.',
     );
   }
+}
+
+function builtCopyOf(source: string, built: readonly string[], entry: string): string | undefined {
+  const tsconfig = tsconfigFor(source);
+  const outDir = tsconfig?.config.compilerOptions?.outDir;
+  const output = (outDir ? resolve(dirname(tsconfig.path), outDir) : dirname(entry)) + sep;
+  if (source.startsWith(output)) return undefined;
+  return built.find((path) => {
+    const tail = sep + stemOf(relative(output, path)).replace(/^(\.\.[\\/])+/, '');
+    const isBuilt = path !== entry && (!outDir || path.startsWith(output));
+    return isBuilt && stemOf(source).endsWith(tail) && stemOf(source) !== stemOf(path);
+  });
 }

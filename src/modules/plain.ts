@@ -5,6 +5,7 @@ import { isDeclaredModule, isProjectFile, needsCompiling, sourceOf } from './kin
 import { isRelative } from './spellings.js';
 import { codeOf } from '../values/describe.js';
 
+const MODULE_SYNTAX = /(^|;)\s*(import|export)(\s+[\w$]|\s*[{*"'])/m;
 const RUNNABLE = /\.([cm]?js|node)$/;
 
 /** Whether Node can run these modules and all that they import by itself. Hooks slow every later import. */
@@ -13,8 +14,9 @@ export function arePlainJavaScript(paths: readonly string[]): boolean {
   const plainPackages = new Set<string>();
   for (const file of files) {
     if (needsCompiling(file)) return false;
-    const mentions = mentionsIn(sourceOf(file)).filter(({ specifier }) => !isBuiltin(specifier));
-    if (mentions.some(({ how }) => how === 'static') && !isDeclaredModule(file)) return false;
+    const source = sourceOf(file);
+    if (MODULE_SYNTAX.test(source) && !isDeclaredModule(file)) return false;
+    const mentions = mentionsIn(source).filter(({ specifier }) => !isBuiltin(specifier));
     for (const mention of mentions) {
       const key = `${dirname(file)} ${mention.how} ${mention.specifier}`;
       if (plainPackages.has(key)) continue;

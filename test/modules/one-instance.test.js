@@ -30,6 +30,17 @@ test('in a CommonJS package, top-level await, live bindings and import-only pack
   assert.deepEqual(await run(files, 'app.mjs'), fine('open,new,string,string\n'));
 });
 
+test('a .js file with ES syntax runs in a package that does not say so', async () => {
+  for (const manifest of ['{}', '{ "type": "commonjs" }']) {
+    const files = {
+      'package.json': manifest,
+      'resolvers/a.js': 'export default { Query: { a: () => "a" } };',
+      'app.mjs': APP,
+    };
+    assert.deepEqual(await run(files, 'app.mjs'), fine('a\n'));
+  }
+});
+
 test('a package with two builds is the one that the app has', async () => {
   const files = {
     'package.json': '{}',
@@ -62,11 +73,16 @@ test('a built app that loads the sources of its resolvers is warned of each modu
     'dist/lib/db.js': 'export const db = "db";',
     'dist/app.js': `import './lib/db.js'; ${APP}`,
     'dist/alone.js': APP,
+    'dist/bundle.js': `// lib/db.ts\nvar db = "db";\n${APP}`,
+    'tsconfig.json': '{ "compilerOptions": { "outDir": "dist" } }',
+    'start.js': 'import "./dist/app.js";',
   };
   assert.match(
     (await run(files, 'dist/app.js')).stderr,
     /^warning: lib\/db.ts runs twice: the app uses dist\/lib\/db.js[^]*Point "resolvers" at the built/,
   );
+  for (const entry of ['dist/bundle.js', 'start.js'])
+    assert.match((await run(files, entry)).stderr, /lib\/db.ts runs twice/);
   assert.deepEqual(await run(files, 'dist/alone.js'), fine('db\n'));
 });
 
@@ -152,7 +168,7 @@ test('a bundle runs with imported resolvers, and says what to do about a TypeScr
     assert.deepEqual(await runNode(folder, [`out/imported${ending}`]), fine('bundled\n'));
     assert.match(
       (await runNode(folder, [`out/folder${ending}`])).stderr,
-      /part of a bundle, where it cannot compile resolvers\/a.ts.\n.*pass them as "resolvers"/,
+      /part of a bundle, where it cannot compile resolvers\/a.ts.\n.*as "resolvers"/,
     );
   }
 });
