@@ -1,4 +1,4 @@
-import { readdirSync, realpathSync, statSync, type Stats } from 'node:fs';
+import { existsSync, readdirSync, realpathSync, statSync, type Stats } from 'node:fs';
 import { extname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { displayPath } from '../diagnostics/places.js';
@@ -31,7 +31,10 @@ export function findFiles(root: string, search: FileSearch, report: Report): str
   const reportUnreadable = (path: string, error: unknown): void => {
     const shown = displayPath(path);
     if (path === root && codeOf(error) === 'ENOENT') {
-      const help = `Create it, or point the "${search.subject}" option at the right place.`;
+      const meant = ['.ts', '.js', '.graphql'].map((ending) => path + ending).find(existsSync);
+      const help = meant
+        ? `Did you mean ${displayPath(meant)}? Name it in the "${search.subject}" option.`
+        : `Create it, or point the "${search.subject}" option at the right place.`;
       report.error(`There is no ${search.subject} folder or file at ${path}.`, [], help);
     } else {
       const cause = codeOf(error) === 'ENOENT' ? 'it is a link to nothing' : messageOf(error);

@@ -44,7 +44,9 @@ export class Bindings {
       this.#report.error(
         `${keys.join('.')} has two resolvers, in ${earlier.origin.label} and ${binding.origin.label}.`,
         [earlier.origin.placeOf(...keys), binding.origin.placeOf(...keys)],
-        'Keep one.',
+        [earlier, binding].some(({ origin }) => /(^|[\\/])index\.\w+$/.test(origin.label))
+          ? 'If the index wraps the other, as with a guard, point "resolvers" at the index alone. Otherwise keep one.'
+          : 'Keep one.',
       );
     }
   }

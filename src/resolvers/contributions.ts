@@ -40,7 +40,7 @@ export interface Sources {
 export type ResolverSource = Location | ResolverMap;
 
 export const HELPER_ADVICE =
-  'If it is a helper, start its name with "_", or pick the resolvers with a glob such as "src/**/*.resolvers.js".';
+  'If it is a helper, start its name with "_", or narrow "resolvers" with a glob ("src/**/*.resolvers.js"), with "!path" or to an index file.';
 
 const DEFAULT_FOLDER = 'resolvers';
 
@@ -142,7 +142,7 @@ async function loadSchemaModules(
     report[isAllEmpty ? 'error' : 'warn'](
       `${displayPath(path)} exports no SDL.`,
       [{ file: displayPath(path) }],
-      'Export a string or a gql document, or leave the file out of "schema" with "!".',
+      'Export the string or gql document itself, not a schema or module that is built from it. Or leave the file out of "schema" with "!".',
     );
   }
   return contributions;

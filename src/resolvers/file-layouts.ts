@@ -61,7 +61,17 @@ export function entriesByPath(
   // Beside the field that a file is named after, other functions are its helpers.
   const hasOwnField = type === ofFolder && loose.some(([name]) => name === field);
   const members = loose.filter((entry) => isMember(entry) && (!hasOwnField || fields.includes(entry[0])));
-  const holders = [...maps.filter(isRecord), ...loose.map(([, value]) => value).filter(isGroup)];
+  // In CommonJS, a group is a member of the one export.
+  const ungrouped = (map: object): object[] => {
+    const groups = Object.entries(map).filter(([name, value]) => !fields.includes(name) && isGroup(value));
+    return groups.length > 0 && groups.length === Object.keys(map).length
+      ? groups.map(([, value]) => value as object)
+      : [map];
+  };
+  const holders = [
+    ...maps.filter(isRecord).flatMap(ungrouped),
+    ...loose.map(([, value]) => value).filter(isGroup),
+  ];
   if (members.length > 0) holders.push(Object.fromEntries(members));
   return holders.map((holder) => [type.name, holder]);
 }

@@ -68,6 +68,6 @@ export function warnOfUnreadSdl(
   report.warn(
     'These modules seem to hold SDL, but in a folder with schema files only those are read.',
     unread.map((path) => ({ file: displayPath(path) })),
-    'Name the modules in "schema" too, or leave them out with "!".',
+    'If they are part of this API, name them in "schema" too. If not, leave them out with "!".',
   );
 }

@@ -3,6 +3,7 @@ import type { Report } from '../diagnostics/report.js';
 import { describeValue } from '../values/describe.js';
 import { isRecord } from '../values/guards.js';
 import { HELPER_ADVICE, type Contribution } from './contributions.js';
+import { rootTypesOf } from './fields.js';
 import { entriesByPath } from './file-layouts.js';
 import { isClass, isMap, isResolver, membersOf } from './members.js';
 import type { Origin } from './origin.js';
@@ -13,6 +14,9 @@ export interface TypeEntry {
   readonly value: unknown;
   readonly origin: Origin;
 }
+
+const ROOT_VALUE_ADVICE =
+  'If these functions take (args, context), import the module and pass it as "rootValue".';
 
 type Entry = [typeName: string, value: unknown];
 
@@ -41,6 +45,7 @@ function entriesOf(contribution: Contribution, schema: GraphQLSchema, report: Re
     const named =
       maps.length > 0 ? [] : loose.flatMap(([, map]) => (isWholeMap(map, schema) ? membersOf(map) : []));
     const implied = named.length > 0 ? named : entriesByPath(contribution, schema);
+    if (named.length === 0) warnOfRootValue(implied, origin, schema, report);
     if (implied.length > 0) return implied;
   }
   if (isDoubtful) return entries.filter(namesType);
@@ -62,11 +67,34 @@ function entriesOf(contribution: Contribution, schema: GraphQLSchema, report: Re
     report[isHelper || loose.length > 0 ? 'error' : 'warn'](
       `${origin.label} exports no resolvers.`,
       [origin.placeOf()],
-      `Export a map as default, as "resolvers" or per type. ${HELPER_ADVICE}`,
+      entries.some(([name]) => rootTypesOf(schema).some((root) => name in root.getFields()))
+        ? `${ROOT_VALUE_ADVICE} Otherwise put them under their type: { Query: { ... } }.`
+        : `Export a map as default, as "resolvers" or per type. ${HELPER_ADVICE}`,
     );
     return [];
   }
   return entries;
+}
+
+/** A root value's functions look just like a file of root resolvers, but get the arguments first. */
+function warnOfRootValue(
+  entries: readonly Entry[],
+  origin: Origin,
+  schema: GraphQLSchema,
+  report: Report,
+): void {
+  for (const [typeName, holder] of entries) {
+    const fields =
+      rootTypesOf(schema)
+        .find(({ name }) => name === typeName)
+        ?.getFields() ?? {};
+    for (const [name, value] of membersOf(holder as object)) {
+      const first = /^(?:async\s+)?(?:[^(=]*\(\s*(?:\{\s*)?)?(\w+)/.exec(String(value))?.[1];
+      if (!fields[name]?.args.some((argument) => argument.name === first || first === 'args')) continue;
+      const message = `${typeName}.${name}, in ${origin.label}, seems to expect its arguments first, but a resolver gets (parent, args).`;
+      report.warn(message, [origin.placeOf(name)], ROOT_VALUE_ADVICE);
+    }
+  }
 }
 
 function canBeMap(value: unknown): value is object {

@@ -15,6 +15,8 @@ export function findUnserved(schema: GraphQLSchema, rootValue: RootValue | undef
   return rootTypesOf(schema).flatMap((type) =>
     fieldsOf(type)
       .filter((field) => !(type === schema.getSubscriptionType() ? field.subscribe : field.resolve))
+      // `_: Boolean` only gives `extend type` a base.
+      .filter((field) => !/^_(empty)?$/.test(field.name))
       .filter((field) => !hasMember(rootValue, field.name))
       .map((field) => ({ type, field })),
   );

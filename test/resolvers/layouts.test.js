@@ -123,7 +123,8 @@ test('a file may be named after its field, in a folder named after the type', as
     ...SHOP,
     'resolvers/x/Query/a.ts': 'export const one = () => 1; export const a = () => one();',
     'resolvers/y/Query/b.cjs': 'module.exports = () => 2;',
-    'resolvers/Mutation/sums.mjs': 'export const sums = { add: () => 3 };',
+    'resolvers/Mutation/sums.cjs': 'exports.sums = { add: () => 3 };',
+    'resolvers/Book/dates.mjs': 'export const dates = { on: () => 1 };',
     'resolvers/Book/title.mjs': 'export default () => "T";',
     'resolvers/all.ts': 'import { a } from "./x/Query/a"; export const resolvers = { Query: { a } };',
   };
@@ -211,7 +212,7 @@ test("a scalar object's description and URL count where the SDL has none", async
   );
 });
 
-test('the advice fits the cause', async () => {
+test('the advice fits the cause', async (t) => {
   const model = await refusalOf({
     ...SHOP,
     'resolvers/book.model.js': 'module.exports = { getAll() {}, getOne() {}, rows: [] };',
@@ -221,6 +222,19 @@ test('the advice fits the cause', async () => {
   assert.match(
     (await refusalOf({}, { typeDefs: ['type Query', undefined] })).message,
     /typeDefs\[1\] is undefined/,
+  );
+
+  const root = 'module.exports = { hello: (args) => args.name };';
+  const greeting = { 'schema/q.graphql': 'type Query { _: Boolean, hello(name: ID): ID }' };
+  assert.match(
+    (await refusalOf({ ...greeting, 'resolvers/index.js': root })).message,
+    /pass it as "rootValue"/,
+  );
+  const { warnings } = await withWarnings(t, { ...greeting, 'resolvers/queries.js': root });
+  assert.match(warnings, /^warning: Query.hello, .* arguments first[^]*"rootValue".$/);
+  assert.match(
+    (await refusalOf({ ...greeting, 'all.js': '' }, { resolvers: 'all' })).message,
+    /Did you mean all.js/,
   );
 
   for (const [name, source] of [
