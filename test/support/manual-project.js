@@ -3,7 +3,7 @@ export const MANUAL_PROJECT = {
   'package.json': '{ "type": "module" }',
   'tsconfig.json': JSON.stringify({
     compilerOptions: {
-      module: 'nodenext',
+      module: 'preserve',
       target: 'es2023',
       types: ['node'],
       strict: true,
@@ -38,6 +38,10 @@ export const MANUAL_PROJECT = {
       authorsOf(books: readonly BookRow[]): Promise<{ name: string }[]>;
       authorsById(ids: string[]): Promise<Map<string, { name: string }>>;
     };`,
+  'src/resolvers/index.ts': 'export const Query = {};',
+  'types.d.ts':
+    'declare module "serverless-http" { export default function serverless(app: unknown): unknown; }',
+  'resolvers/hello.ts': 'export const Query = {};',
   'api.ts': `
     export const typeDefs = '', resolvers = {}, rootValue = {}, context = () => ({});
     export const requireKey = (_req: unknown, _res: unknown, next: () => void) => next();`,
