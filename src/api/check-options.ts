@@ -1,6 +1,6 @@
 import { refusal } from '../diagnostics/schema-error.js';
 import { Cors } from '../http/cors.js';
-import { DEFAULT_LIMITS } from '../operation/limits/limits.js';
+import { DEFAULT_LIMITS } from '../limits/limits.js';
 import {
   BOOLEAN,
   checkShapes,
@@ -18,7 +18,7 @@ import {
   type Shape,
 } from '../options/shapes.js';
 import { isDocument } from '../sdl/parse.js';
-import type { Plugin } from '../resolvers/plugin.js';
+import type { Plugin } from '../hooks/plugin.js';
 import { isPlainObject, isRecord } from '../values/guards.js';
 import type { Options } from './options.js';
 

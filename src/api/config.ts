@@ -9,7 +9,7 @@ import { entryFile, modulesBehind } from '../modules/import-graph.js';
 import { isProjectFile } from '../modules/kinds.js';
 import { ModuleLoader } from '../modules/loader.js';
 import { findSpelling } from '../modules/spellings.js';
-import { DEFAULT_SCHEMA_FOLDER } from '../resolvers/schema-sources.js';
+import { DEFAULT_SCHEMA_FOLDER } from '../resolvers/load/schema-sources.js';
 import { describeValue } from '../values/describe.js';
 import { isPlainObject, isRecord } from '../values/guards.js';
 import type { Options } from './options.js';

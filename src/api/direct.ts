@@ -1,8 +1,8 @@
 import { print, type DocumentNode, type FormattedExecutionResult } from 'graphql';
 import type { Headers, StandIns } from '../http/stand-in.js';
-import { Exchange } from '../operation/exchange.js';
-import type { Pipeline } from '../operation/pipeline.js';
-import { toJson, type Reply } from '../operation/reply.js';
+import { Exchange } from '../execution/client-request.js';
+import type { Pipeline } from '../request/service.js';
+import { toJson, type Reply } from '../errors/response.js';
 import { checkShapes, mapOf, shape, type Shapes } from '../options/shapes.js';
 import { isDocument } from '../sdl/parse.js';
 import { isRecord } from '../values/guards.js';

@@ -1,12 +1,12 @@
 import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import { setImmediate } from 'node:timers/promises';
 import type { FormattedExecutionResult, GraphQLSchema } from 'graphql';
-import { HotOperations } from '../compile/hot.js';
+import { HotOperations } from '../execution/compiled/hot.js';
 import { HttpHandler, type Next } from '../http/handler.js';
 import { StandIns } from '../http/stand-in.js';
 import { Upgrades } from '../http/websocket/upgrades.js';
-import { Pipeline } from '../operation/pipeline.js';
-import type { Project } from '../resolvers/project.js';
+import { Pipeline } from '../request/service.js';
+import type { Project } from '../project/project.js';
 import { DirectCalls, type ExecuteRequest } from './direct.js';
 import type { Options } from './options.js';
 import { printWarnings, startProject, warningsForServing } from './start.js';

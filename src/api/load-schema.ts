@@ -1,7 +1,7 @@
 import type { GraphQLSchema } from 'graphql';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
-import { bindRootValue } from '../resolvers/fallbacks.js';
-import { ContextExtender } from '../resolvers/plugin-context.js';
+import { bindRootValue } from '../resolvers/bind/fallbacks.js';
+import { ContextExtender } from '../hooks/context.js';
 import type { Options } from './options.js';
 import { printWarnings, startProject } from './start.js';
 

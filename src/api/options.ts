@@ -1,9 +1,9 @@
-import type { CompileOptions } from '../compile/hot.js';
+import type { CompileOptions } from '../execution/compiled/hot.js';
 import type { Location } from '../files/find.js';
 import type { HttpOptions } from '../http/handler.js';
-import type { OperationOptions } from '../operation/options.js';
-import type { ProjectOptions } from '../resolvers/options.js';
-import type { TypeOptions } from '../resolvers/type-options.js';
+import type { OperationOptions } from '../request/options.js';
+import type { ProjectOptions } from '../project/options.js';
+import type { TypeOptions } from '../hooks/type-options.js';
 
 /** The options of `graphfold()` and `loadSchema()`, and the default export of `graphfold.config.ts`. */
 export interface Options<Context = unknown>

@@ -2,7 +2,7 @@ import { channel } from 'node:diagnostics_channel';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { formatDiagnostics } from '../diagnostics/format.js';
 import { Report } from '../diagnostics/report.js';
-import { loadProject, type Project } from '../resolvers/project.js';
+import { loadProject, type Project } from '../project/project.js';
 import { checkOptions, checkOptionShapes } from './check-options.js';
 import { warnOfUnusedConfig, withConfig } from './config.js';
 import type { Options } from './options.js';

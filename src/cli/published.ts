@@ -1,4 +1,4 @@
-import type { Plugin } from '../resolvers/plugin.js';
+import type { Plugin } from '../hooks/plugin.js';
 import type { CheckedDocument } from '../sdl/build.js';
 import { treeOf } from '../sdl/syntax-tree.js';
 

@@ -1,4 +1,4 @@
-import type { IncrementalFormat } from '../operation/streams/graphql-17.js';
+import type { IncrementalFormat } from '../graphql/incremental.js';
 import { parseMediaType } from './media-type.js';
 
 export const JSON_TYPE = 'application/json';

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
-import type { Limits } from '../operation/limits/limits.js';
-import { checkJsonNesting } from '../operation/limits/variable-nesting.js';
-import { badRequest, refuse, type Refusal } from '../operation/refusal.js';
+import type { Limits } from '../limits/limits.js';
+import { checkJsonNesting } from '../limits/variable-nesting.js';
+import { badRequest, refuse, type Refusal } from '../errors/request-error.js';
 import { JSON_TYPE } from './accept.js';
 import { parseMediaType } from './media-type.js';
 

@@ -1,6 +1,6 @@
 import { OutgoingMessage, type ServerResponse } from 'node:http';
 import { Socket } from 'node:net';
-import type { EncodedJson } from '../operation/reply.js';
+import type { EncodedJson } from '../errors/response.js';
 
 export function endEncoded(res: ServerResponse, { length, slices }: EncodedJson): void {
   if (isNodesOwn(res)) {

@@ -1,8 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { Exchange } from '../operation/exchange.js';
-import type { Pipeline } from '../operation/pipeline.js';
-import { badRequest, refuse } from '../operation/refusal.js';
-import type { Reply } from '../operation/reply.js';
+import { Exchange } from '../execution/client-request.js';
+import type { Pipeline } from '../request/service.js';
+import { badRequest, refuse } from '../errors/request-error.js';
+import type { Reply } from '../errors/response.js';
 import { isThenable, type MaybePromise } from '../values/guards.js';
 import { JSON_TYPE, parseAccept, type Accepted } from './accept.js';
 import { Cors, type CorsOption } from './cors.js';

@@ -2,8 +2,8 @@ import { AsyncResource } from 'node:async_hooks';
 import type { IncomingMessage } from 'node:http';
 import { setImmediate } from 'node:timers';
 import { brotliDecompress, gunzip, inflate } from 'node:zlib';
-import { overLimit, type Limits } from '../operation/limits/limits.js';
-import { badRequest, refuse, type Refusal } from '../operation/refusal.js';
+import { overLimit, type Limits } from '../limits/limits.js';
+import { badRequest, refuse, type Refusal } from '../errors/request-error.js';
 import { codeOf } from '../values/describe.js';
 
 /** Gets the bytes, or whatever an earlier middleware made of them. */

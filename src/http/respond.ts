@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
-import type { Presenter } from '../operation/errors/presenter.js';
-import { toJson, type EncodedJson, type Reply } from '../operation/reply.js';
+import type { Presenter } from '../errors/formatter.js';
+import { toJson, type EncodedJson, type Reply } from '../errors/response.js';
 import { GRAPHQL_RESPONSE_TYPE, JSON_TYPE, type JsonType } from './accept.js';
 import { endEncoded } from './end-encoded.js';
 

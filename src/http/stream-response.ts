@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http';
-import type { Presenter } from '../operation/errors/presenter.js';
-import { toJson, type Reply } from '../operation/reply.js';
-import type { Payload } from '../operation/streams/result-stream.js';
+import type { Presenter } from '../errors/formatter.js';
+import { toJson, type Reply } from '../errors/response.js';
+import type { Payload } from '../execution/streams/result-stream.js';
 
 /** How results are laid out in a response that stays open. */
 export interface Framing {

@@ -4,7 +4,7 @@ import type { GraphQLResolveInfo } from 'graphql';
 import { getOrCreate } from '../values/collections.js';
 import { describeValue, plural } from '../values/describe.js';
 import { isObject, isPlainObject, type MaybePromise } from '../values/guards.js';
-import { scopeOf } from './execution-scope.js';
+import { scopeOf } from '../graphql/execution-scope.js';
 import { standingFor } from './selection.js';
 import type { Args } from './types.js';
 

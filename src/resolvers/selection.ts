@@ -9,9 +9,9 @@ import {
   type GraphQLResolveInfo,
 } from 'graphql';
 import { getOrCreate, groupBy } from '../values/collections.js';
-import { collectFields } from './collect-fields.js';
+import { collectFields } from '../graphql/collect-fields.js';
 import type { Args } from './types.js';
-import { argumentsOf, valuesOf } from './variables.js';
+import { argumentsOf, valuesOf } from '../graphql/variables.js';
 
 export interface SelectedField {
   readonly name: string;

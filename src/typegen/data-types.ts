@@ -16,7 +16,7 @@ import {
   type GraphQLObjectType,
   type GraphQLSchema,
 } from 'graphql';
-import { rootTypesOf } from '../resolvers/fields.js';
+import { rootTypesOf } from '../graphql/fields.js';
 import { quoted } from './references.js';
 import { aliasOf, docComment, interfaceOf, member } from './text.js';
 import type { TypeMap } from './type-map.js';

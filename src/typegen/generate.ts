@@ -10,7 +10,7 @@ import {
 import type { Options } from '../api/options.js';
 import { Report } from '../diagnostics/report.js';
 import { didYouMean } from '../diagnostics/suggest.js';
-import type { ScalarTypes } from '../resolvers/type-options.js';
+import type { ScalarTypes } from '../hooks/type-options.js';
 import { dataTypeOf } from './data-types.js';
 import { middlewareTypesOf } from './middleware-types.js';
 import { contextOf, pluginExportsOf } from './plugin-types.js';

@@ -1,5 +1,5 @@
 import { assertCompositeType, isUnionType, type GraphQLSchema } from 'graphql';
-import type { GeneratedTypes, PluginTypes, TypeOptions } from '../resolvers/type-options.js';
+import type { GeneratedTypes, PluginTypes, TypeOptions } from '../hooks/type-options.js';
 import type { ResolverTypes } from './resolver-types.js';
 import type { TypeMap } from './type-map.js';
 

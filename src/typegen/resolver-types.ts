@@ -9,7 +9,7 @@ import {
   type GraphQLNamedType,
   type GraphQLSchema,
 } from 'graphql';
-import { rootTypesOf, type Field } from '../resolvers/fields.js';
+import { rootTypesOf, type Field } from '../graphql/fields.js';
 import { inputMember } from './data-types.js';
 import { interfaceOf, member } from './text.js';
 import type { TypeMap } from './type-map.js';

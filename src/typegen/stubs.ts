@@ -1,5 +1,5 @@
 import { dirname, relative, sep } from 'node:path';
-import type { UnservedField } from '../resolvers/unserved.js';
+import type { UnservedField } from '../project/unserved.js';
 import { quoted } from './references.js';
 
 /** A module at `path` for one root field, which says that it is unfinished when it is called. */

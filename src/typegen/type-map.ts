@@ -7,7 +7,7 @@ import {
   type GraphQLType,
 } from 'graphql';
 import type { Report } from '../diagnostics/report.js';
-import type { TypeOptions } from '../resolvers/type-options.js';
+import type { TypeOptions } from '../hooks/type-options.js';
 import { Names } from './names.js';
 import { isReference, References } from './references.js';
 

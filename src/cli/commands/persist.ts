@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import type { Command } from 'commander';
 import { loadCheckedProject } from '../../api/start.js';
-import { buildManifest } from '../../operation/persisted/build-manifest.js';
+import { buildManifest } from '../../documents/persisted/build-manifest.js';
 import { plural } from '../../values/describe.js';
 import { readSchemaOptions } from '../config.js';
 import { exit, EXIT, Problem } from '../exit.js';
@@ -9,7 +9,7 @@ import { addCommand, withProjectFlags, type ProjectFlags } from '../flags.js';
 import { printLine } from '../output.js';
 import { writeWhole } from '../write-file.js';
 
-import { APOLLO_FORMAT } from '../../operation/persisted/manifest.js';
+import { APOLLO_FORMAT } from '../../documents/persisted/manifest.js';
 
 interface PersistFlags extends ProjectFlags {
   readonly out: string;

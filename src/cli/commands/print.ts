@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
 import { introspectionFromSchema, lexicographicSortSchema } from 'graphql';
 import { loadCheckedProject } from '../../api/start.js';
-import { documentFor } from '../../resolvers/audiences/document.js';
+import { documentFor } from '../../project/audiences/document.js';
 import { printDocument, type PrintSettings } from '../../sdl/print.js';
 import { readSchemaOptions } from '../config.js';
 import { exit, EXIT } from '../exit.js';

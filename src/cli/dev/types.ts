@@ -1,9 +1,9 @@
 import type { Options } from '../../api/options.js';
 import type { Diagnostic } from '../../diagnostics/diagnostic.js';
 import { rootsOf } from '../../files/locations.js';
-import { resolverSelectorsOf } from '../../resolvers/contributions.js';
-import type { Project } from '../../resolvers/project.js';
-import { schemaSelectorsOf } from '../../resolvers/schema-sources.js';
+import { resolverSelectorsOf } from '../../resolvers/load/contributions.js';
+import type { Project } from '../../project/project.js';
+import { schemaSelectorsOf } from '../../resolvers/load/schema-sources.js';
 import { ignore } from '../../values/promises.js';
 import { diagnosticsOf } from '../exit.js';
 import { loadShape, TypesFile, typesPathOf } from '../types-file.js';

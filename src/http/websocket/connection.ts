@@ -1,8 +1,8 @@
 import { ServerResponse, type IncomingMessage } from 'node:http';
-import { Exchange } from '../../operation/exchange.js';
-import { overLimit } from '../../operation/limits/limits.js';
-import type { Pipeline } from '../../operation/pipeline.js';
-import type { Payload } from '../../operation/streams/result-stream.js';
+import { Exchange } from '../../execution/client-request.js';
+import { overLimit } from '../../limits/limits.js';
+import type { Pipeline } from '../../request/service.js';
+import type { Payload } from '../../execution/streams/result-stream.js';
 import { isRecord } from '../../values/guards.js';
 import { withPromptReturn } from '../../values/promises.js';
 

@@ -2,7 +2,7 @@ import type { IncomingMessage, Server } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { TLSSocket } from 'node:tls';
 import { refusal } from '../../diagnostics/schema-error.js';
-import type { Pipeline } from '../../operation/pipeline.js';
+import type { Pipeline } from '../../request/service.js';
 import { ignore } from '../../values/promises.js';
 import type { Cors } from '../cors.js';
 import type { Sockets } from './sockets.js';

@@ -4,7 +4,7 @@ import { GraphQLError } from 'graphql';
 import { refusal } from '../../diagnostics/schema-error.js';
 import { importPeer } from '../../modules/peer.js';
 import { either, group, listOf, LOCATION, OBJECT, oneOrMany, shape, STRING } from '../../options/shapes.js';
-import type { Problems } from '../../resolvers/plugin.js';
+import type { Problems } from '../../hooks/plugin.js';
 import { codeOf, messageOf } from '../../values/describe.js';
 
 export interface JwtOptions {

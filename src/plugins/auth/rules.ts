@@ -7,7 +7,7 @@ import {
   type GraphQLSchema,
 } from 'graphql';
 import { didYouMean } from '../../diagnostics/suggest.js';
-import type { Problems } from '../../resolvers/plugin.js';
+import type { Problems } from '../../hooks/plugin.js';
 import { getOrCreate, toList } from '../../values/collections.js';
 
 type UserOf<Context> = Context extends { readonly user?: infer User } ? NonNullable<User> : unknown;

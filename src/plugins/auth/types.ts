@@ -1,5 +1,5 @@
 import { getDirectiveValues, isInterfaceType, isObjectType, type ConstDirectiveNode } from 'graphql';
-import type { GeneratedTypes, PluginTypes } from '../../resolvers/type-options.js';
+import type { GeneratedTypes, PluginTypes } from '../../hooks/type-options.js';
 import { getOrCreate } from '../../values/collections.js';
 
 export const AUTH_TYPES: PluginTypes = {

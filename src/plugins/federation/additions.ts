@@ -1,6 +1,6 @@
 import { Kind, OperationTypeNode, parse, Source } from 'graphql';
 import { SyntaxTree } from '../../index.js';
-import type { Problems } from '../../resolvers/plugin.js';
+import type { Problems } from '../../hooks/plugin.js';
 import {
   asDefinition,
   declaredName,

@@ -1,7 +1,7 @@
 import { Kind, parse, type ConstDirectiveNode, type SelectionSetNode } from 'graphql';
 import { didYouMean } from '../../diagnostics/suggest.js';
 import type { SyntaxTree } from '../../index.js';
-import type { Problems } from '../../resolvers/plugin.js';
+import type { Problems } from '../../hooks/plugin.js';
 import { BUILT_IN_TYPES } from '../../sdl/checks/built-in-types.js';
 import { declaredName, membersOf, namedTypeOf, nameOf, partsOf, type Declaration } from '../../sdl/nodes.js';
 import { declarationsOf } from './additions.js';

@@ -8,8 +8,8 @@ import {
   type GraphQLSchema,
 } from 'graphql';
 import { SyntaxTree } from '../../index.js';
-import { documentFor } from '../../resolvers/audiences/document.js';
-import type { Problems } from '../../resolvers/plugin.js';
+import { documentFor } from '../../project/audiences/document.js';
+import type { Problems } from '../../hooks/plugin.js';
 import type { CheckedDocument } from '../../sdl/build.js';
 import { declaredName, nameOf } from '../../sdl/nodes.js';
 import { getOrCreate } from '../../values/collections.js';

@@ -1,7 +1,7 @@
 import { valueFromASTUntyped, type ConstArgumentNode, type ConstDirectiveNode } from 'graphql';
 import { didYouMean } from '../../diagnostics/suggest.js';
 import type { SyntaxTree } from '../../index.js';
-import type { Problems } from '../../resolvers/plugin.js';
+import type { Problems } from '../../hooks/plugin.js';
 import { isSchemaDeclaration, nameOf } from '../../sdl/nodes.js';
 import { toList } from '../../values/collections.js';
 import { isRecord } from '../../values/guards.js';

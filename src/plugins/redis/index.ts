@@ -1,5 +1,5 @@
 import { refusal } from '../../diagnostics/schema-error.js';
-import type { PersistedStore } from '../../operation/persisted/lookup.js';
+import type { PersistedStore } from '../../documents/persisted/lookup.js';
 import { isSchemaOnly } from '../../options/schema-only.js';
 import { checkShapes, COUNT, FUNCTION, OBJECT, STRING } from '../../options/shapes.js';
 import type { PubSubTransport } from '../../pubsub/pubsub.js';

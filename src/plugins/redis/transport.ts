@@ -1,4 +1,4 @@
-import { toJson } from '../../operation/reply.js';
+import { toJson } from '../../errors/response.js';
 import type { PubSubTransport } from '../../pubsub/pubsub.js';
 import { getOrCreate } from '../../values/collections.js';
 import { isRecord } from '../../values/guards.js';

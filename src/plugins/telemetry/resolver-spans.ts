@@ -1,6 +1,6 @@
 import type { Tracer } from '@opentelemetry/api';
 import { defaultFieldResolver, responsePathAsArray, type GraphQLSchema } from 'graphql';
-import { fieldsOf, objectTypesOf, rootTypesOf } from '../../resolvers/fields.js';
+import { fieldsOf, objectTypesOf, rootTypesOf } from '../../graphql/fields.js';
 import type { FieldResolver } from '../../resolvers/types.js';
 
 import { andThen, attempt } from '../../values/promises.js';

@@ -10,8 +10,8 @@ import { didYouMean } from '../../diagnostics/suggest.js';
 import { canonicalUse } from '../../sdl/canonical.js';
 import { eachElement, nameOf, partsOf } from '../../sdl/nodes.js';
 import { describeValue, messageOf } from '../../values/describe.js';
-import type { Contribution } from '../contributions.js';
-import type { Field } from '../fields.js';
+import type { Contribution } from '../load/contributions.js';
+import type { Field } from '../../graphql/fields.js';
 import type { Args, Middleware } from '../types.js';
 import { entriesOf, type Entry } from './entries.js';
 

@@ -1,8 +1,8 @@
 import type { Report } from '../../diagnostics/report.js';
 import { describeValue } from '../../values/describe.js';
 import { isRecord } from '../../values/guards.js';
-import type { Contribution } from '../contributions.js';
-import type { Origin } from '../origin.js';
+import type { Contribution } from '../load/contributions.js';
+import type { Origin } from '../load/origin.js';
 
 export interface Entry {
   readonly key: string;

@@ -2,8 +2,8 @@ import type { GraphQLObjectType, GraphQLSchema } from 'graphql';
 import type { Report } from '../../diagnostics/report.js';
 import { didYouMean } from '../../diagnostics/suggest.js';
 import { groupBy, toList } from '../../values/collections.js';
-import type { Contribution } from '../contributions.js';
-import { fieldsOf, objectTypesOf, type Field } from '../fields.js';
+import type { Contribution } from '../load/contributions.js';
+import { fieldsOf, objectTypesOf, type Field } from '../../graphql/fields.js';
 import type { Middleware } from '../types.js';
 import { entriesOf, type Entry } from './entries.js';
 

@@ -1,7 +1,7 @@
 import { defaultTypeResolver, isAbstractType, responsePathAsArray, type GraphQLSchema } from 'graphql';
 import { andThen } from '../../values/promises.js';
-import { readDeclaredMember } from '../fallbacks.js';
-import { fieldsOf, objectTypesOf } from '../fields.js';
+import { readDeclaredMember } from '../bind/fallbacks.js';
+import { fieldsOf, objectTypesOf } from '../../graphql/fields.js';
 import type { FieldResolver } from '../types.js';
 import { mockedTypeOf, mockValue } from './values.js';
 

@@ -1,0 +1,43 @@
+import { ByteCache } from '../values/byte-cache.js';
+import { prepare, type Checks, type Prepared } from './parse-and-validate.js';
+
+const MAX_BYTES = 48 * 1024 * 1024;
+const SIGHTING_SLOTS = 8192;
+
+/** The prepared documents of one schema. */
+export class DocumentCache {
+  readonly checks: Checks;
+  readonly #cache = new ByteCache<Prepared>(MAX_BYTES);
+  readonly #sightings = new Int32Array(SIGHTING_SLOTS);
+
+  constructor(checks: Checks) {
+    this.checks = checks;
+  }
+
+  get(text: string, hideSuggestions: boolean): Prepared {
+    let prepared = this.#cache.get(text);
+    if (prepared) {
+      prepared.hits++;
+      return prepared;
+    }
+    prepared = prepare(text, this.checks, hideSuggestions);
+    if (this.#wasSeenBefore(text)) this.#cache.set(text, prepared, prepared.bytes);
+    return prepared;
+  }
+
+  grow(prepared: Prepared, bytes: number): void {
+    this.#cache.grow(prepared.text, bytes);
+  }
+
+  /** A text is stored at its second sight, so one-off queries neither evict others nor outlive their request. */
+  #wasSeenBefore(text: string): boolean {
+    let hash = 0x811c9dc5 | 0;
+    for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
+    // Two slots to a bucket, so that two hot texts that meet in one cannot keep each other out.
+    const slot = ((hash >>> 8) % (SIGHTING_SLOTS / 2)) * 2;
+    if (this.#sightings[slot] === hash || this.#sightings[slot + 1] === hash) return true;
+    this.#sightings[slot + 1] = this.#sightings[slot]!;
+    this.#sightings[slot] = hash;
+    return false;
+  }
+}

@@ -1,0 +1,45 @@
+import { isRecord } from '../values/guards.js';
+import { badRequest } from '../errors/request-error.js';
+
+/** One operation as a client asks for it, checked once at the boundary. */
+export interface Params {
+  readonly query: string | undefined;
+  readonly operationName: string | undefined;
+  readonly variables: Record<string, unknown> | undefined;
+  readonly extensions: Record<string, unknown> | undefined;
+  readonly documentId: string | undefined;
+}
+
+export function readParams(raw: unknown): Params {
+  if (!isRecord(raw)) throw badRequest('A request must be a JSON object with a "query".');
+  const id = raw.documentId ?? raw.id ?? raw.queryId;
+  return {
+    query: readText(raw.query, 'query'),
+    operationName: readText(raw.operationName, 'operationName'),
+    variables: readMap(raw.variables, 'variables'),
+    extensions: readMap(raw.extensions, 'extensions'),
+    // Some clients number their requests with `id`, so one of another type is not an error.
+    documentId: typeof id === 'number' ? String(id) : typeof id === 'string' && id !== '' ? id : undefined,
+  };
+}
+
+function readText(value: unknown, name: string): string | undefined {
+  if (value === undefined || value === null || value === '') return undefined;
+  if (typeof value !== 'string') throw badRequest(`"${name}" must be a string.`);
+  return value;
+}
+
+function readMap(given: unknown, name: string): Record<string, unknown> | undefined {
+  const value = typeof given === 'string' ? parseMap(given, name) : given;
+  if (value === undefined || value === null) return undefined;
+  if (!isRecord(value)) throw badRequest(`"${name}" must be an object.`);
+  return value;
+}
+
+function parseMap(text: string, name: string): unknown {
+  try {
+    return text.trim() === '' ? undefined : JSON.parse(text);
+  } catch {
+    throw badRequest(`"${name}" is not valid JSON.`);
+  }
+}

@@ -1,0 +1,120 @@
+import {
+  GraphQLError,
+  Kind,
+  NoFragmentCyclesRule,
+  parse,
+  Source,
+  specifiedRules,
+  validate,
+  type DocumentNode,
+  type FieldNode,
+  type FragmentDefinitionNode,
+  type GraphQLSchema,
+  type OperationDefinitionNode,
+  type ValidationRule,
+} from 'graphql';
+import type { Fragments } from '../graphql/collect-fields.js';
+import type { Limits } from '../limits/limits.js';
+import { measureDocument } from '../limits/measure.js';
+import { scanText } from '../limits/scan-text.js';
+import { Widths } from '../limits/widths.js';
+import { Refusal, refuse } from '../errors/request-error.js';
+import { validateBySpecifiedRules } from '../graphql/validate.js';
+
+/** A query text that is parsed, within the limits and valid. Nothing in it depends on who asked. */
+export interface Prepared {
+  readonly text: string;
+  readonly document: DocumentNode;
+  readonly operations: readonly OperationDefinitionNode[];
+  readonly fragments: Fragments;
+  readonly introspection: readonly FieldNode[];
+  readonly widths: Widths;
+  readonly depth: number;
+  /** How often it was served from the cache. */
+  hits: number;
+  /** About how much memory it holds. */
+  readonly bytes: number;
+}
+
+export interface Checks {
+  readonly schema: GraphQLSchema;
+  readonly limits: Limits;
+  /** Beyond those of the specification. */
+  readonly rules: readonly ValidationRule[];
+}
+
+const BYTES_PER_TOKEN = 400;
+const LONG_TEXT = { characters: 65_536, lines: 2000 };
+
+export function prepare(text: string, { schema, limits, rules }: Checks, hideSuggestions: boolean): Prepared {
+  const { tokens, lines } = scanText(text, limits);
+  const source = new Source(text);
+  const document = parseQuery(source);
+  // For every error graphql searches the whole text for line breaks, which a padded query could abuse.
+  // Locations are taken from the tokens when errors are formatted, so the text can go.
+  if (text.length > LONG_TEXT.characters || lines > LONG_TEXT.lines) source.body = '';
+
+  const fragments = fragmentsOf(document);
+  const { hasCycle, introspection, depth } = measureDocument(document, fragments, limits);
+  // Fragments in a cycle have no size, so the limits have not made the other rules safe to run.
+  if (hasCycle) checkRules(schema, document, [NoFragmentCyclesRule], hideSuggestions);
+  else if (rules.length > 0) checkRules(schema, document, [...specifiedRules, ...rules], hideSuggestions);
+  else refuseIfInvalid(validateBySpecifiedRules(schema, text, document, hideSuggestions));
+  return {
+    text,
+    document,
+    operations: document.definitions.filter((node) => node.kind === Kind.OPERATION_DEFINITION),
+    fragments,
+    introspection,
+    widths: new Widths(schema, fragments),
+    depth,
+    hits: 0,
+    bytes: 1000 + text.length * 4 + tokens * BYTES_PER_TOKEN,
+  };
+}
+
+export function fragmentsOf(document: DocumentNode): Fragments {
+  const fragments = Object.create(null) as Record<string, FragmentDefinitionNode>;
+  for (const node of document.definitions) {
+    if (node.kind === Kind.FRAGMENT_DEFINITION) fragments[node.name.value] = node;
+  }
+  return fragments;
+}
+
+export function checkRules(
+  schema: GraphQLSchema,
+  document: DocumentNode,
+  rules: readonly ValidationRule[],
+  hideSuggestions: boolean,
+): void {
+  refuseIfInvalid(validate(schema, document, rules, { hideSuggestions }));
+}
+
+function refuseIfInvalid(errors: readonly GraphQLError[]): void {
+  if (errors.length > 0) throw new Refusal('GRAPHQL_VALIDATION_FAILED', errors);
+}
+
+function parseQuery(source: Source): DocumentNode {
+  try {
+    return parse(source);
+  } catch (error) {
+    if (error instanceof GraphQLError) throw new Refusal('GRAPHQL_PARSE_FAILED', [error]);
+    // Reached only when `limits.nesting` is raised past what the stack holds.
+    if (error instanceof RangeError)
+      throw refuse('GRAPHQL_PARSE_FAILED', 'The query is nested too deeply to parse.');
+    throw error;
+  }
+}
+
+export function selectOperation({ operations }: Prepared, name: string | undefined): OperationDefinitionNode {
+  if (name === undefined) {
+    if (operations.length === 1) return operations[0]!;
+    throw refuse(
+      'OPERATION_RESOLUTION_FAILURE',
+      'Must provide operation name if query contains multiple operations.',
+    );
+  }
+  const operation = operations.find((candidate) => candidate.name?.value === name);
+  if (!operation) throw refuse('OPERATION_RESOLUTION_FAILURE', `Unknown operation named "${name}".`);
+  return operation;
+}

@@ -1,0 +1,153 @@
+import { randomUUID } from 'node:crypto';
+import type { ExecutionResult, GraphQLError, GraphQLFormattedError } from 'graphql';
+import { messageOf } from '../values/describe.js';
+import { isRecord } from '../values/guards.js';
+import { attempt } from '../values/promises.js';
+import { Refusal } from './request-error.js';
+import type { Reply } from './response.js';
+import { isGraphQLError, isMeantForClient, thrownError } from './intent.js';
+
+export interface ErrorDetails {
+  /** The id that the client is given. */
+  readonly id: string;
+  readonly path?: readonly (string | number)[] | undefined;
+}
+
+export interface ErrorOptions {
+  /** Hides unexpected errors from clients. On unless `NODE_ENV` is `development`. */
+  readonly maskErrors?: boolean;
+  /** Has the last word on each error. Returning nothing drops it. */
+  readonly formatError?: (
+    formatted: GraphQLFormattedError,
+    error: unknown,
+  ) => GraphQLFormattedError | null | undefined;
+  /** Gets each unexpected error whole. The default writes it to stderr. */
+  readonly onError?: (error: unknown, details: ErrorDetails) => unknown;
+}
+
+const MASK = 'Internal server error';
+/** graphql quotes a client's bad input in full, in each of up to a hundred errors. */
+const LONGEST_REFUSAL = 2000;
+
+/** Turns results and failures into what a client may see. */
+export class Presenter {
+  readonly #options: ErrorOptions;
+  readonly #isMasking: boolean;
+
+  constructor(options: ErrorOptions) {
+    this.#options = options;
+    this.#isMasking = options.maskErrors ?? process.env.NODE_ENV !== 'development';
+  }
+
+  result(result: ExecutionResult): Reply {
+    if (!result.errors) return { body: result as Reply['body'] };
+    const { errors, ...rest } = result;
+    const reply: Reply = { body: rest };
+    const ids = new Map<unknown, string>();
+    return this.#finish(reply, errors, (error) => this.#showOrMask(error, reply, ids));
+  }
+
+  /** For whatever stopped a request from giving a result. */
+  failure(failure: unknown): Reply {
+    const reply: Reply = { body: {}, isRefusal: true };
+    if (failure instanceof Refusal) {
+      return this.#finish(reply, failure.errors, (error) => {
+        const { message, extensions, ...place } = show(error, reply);
+        return { message: shorten(message), ...place, extensions: { code: failure.code, ...extensions } };
+      });
+    }
+    const isExpected = isMeantForClient(thrownError(failure));
+    if (!isExpected) reply.status = 500;
+    return this.#finish(reply, [failure], (error) => {
+      const formatted = this.#showOrMask(error, reply, new Map());
+      return { ...formatted, extensions: { code: 'BAD_REQUEST', ...formatted.extensions } };
+    });
+  }
+
+  /** The last resort, which does without `formatError` because that may be what failed. */
+  unserialisable(error: unknown): Reply {
+    return { body: { errors: [this.#mask(error, this.log(error))] }, status: 500 };
+  }
+
+  log(error: unknown, path?: ErrorDetails['path']): string {
+    const details = { id: randomUUID(), path };
+    const { onError = logToStderr } = this.#options;
+    void attempt(
+      () => onError(error, details),
+      (loggerError) => logToStderr(new AggregateError([error, loggerError], 'onError failed.'), details),
+    );
+    return details.id;
+  }
+
+  #finish<E>(reply: Reply, errors: readonly E[], format: (error: E) => GraphQLFormattedError): Reply {
+    const formatted = errors.flatMap((error) => this.#lastWord(format(error), error) ?? []);
+    // A response must have data or errors, even if every error was dropped.
+    reply.body = formatted.length > 0 ? { errors: formatted, ...reply.body } : { data: null, ...reply.body };
+    return reply;
+  }
+
+  #lastWord(formatted: GraphQLFormattedError, error: unknown): GraphQLFormattedError | null | undefined {
+    const { formatError } = this.#options;
+    try {
+      return formatError ? formatError(formatted, thrownError(error)) : formatted;
+    } catch (formatterError) {
+      return this.#mask(formatterError, this.log(formatterError));
+    }
+  }
+
+  #showOrMask(error: unknown, reply: Reply, ids: Map<unknown, string>): GraphQLFormattedError {
+    const thrown = thrownError(error);
+    if (isMeantForClient(thrown)) return show(error as GraphQLError, reply);
+    const place = isGraphQLError(error) ? placeOf(error) : {};
+    // One failure often reaches many fields, as a failed batch does. It is logged once.
+    if (!ids.has(thrown)) ids.set(thrown, this.log(thrown, place.path));
+    return this.#mask(thrown, ids.get(thrown)!, place);
+  }
+
+  #mask(thrown: unknown, id: string, place: Place = {}): GraphQLFormattedError {
+    const extensions = { code: 'INTERNAL_SERVER_ERROR', id };
+    if (this.#isMasking) return { message: MASK, ...place, extensions };
+    const stack = thrown instanceof Error ? thrown.stack?.split('\n') : undefined;
+    return { message: messageOf(thrown), ...place, extensions: { ...extensions, ...(stack && { stack }) } };
+  }
+}
+
+type Place = Pick<GraphQLFormattedError, 'locations' | 'path'>;
+
+function placeOf({ nodes, locations, path, source }: GraphQLError): Place {
+  // The text of a long query is let go after parsing, but its tokens still know their lines.
+  const exact =
+    source?.body === '' && nodes
+      ? nodes.flatMap(({ loc }) => (loc ? { line: loc.startToken.line, column: loc.startToken.column } : []))
+      : locations;
+  return { ...(exact && { locations: exact }), ...(path && { path }) };
+}
+
+/** `extensions.http` is an instruction to the server, so it moves from the error to the reply. */
+function show(error: GraphQLError, reply: Reply): GraphQLFormattedError {
+  const { http, ...extensions } = error.extensions;
+  if (isRecord(http)) {
+    const { status, headers } = http;
+    const isValid = typeof status === 'number' && Number.isInteger(status) && status >= 200 && status <= 599;
+    if (isValid) reply.status ??= status;
+    if (isRecord(headers)) {
+      const entries =
+        Symbol.iterator in headers ? [...(headers as Iterable<[string, string]>)] : Object.entries(headers);
+      reply.headers = { ...(Object.fromEntries(entries) as Record<string, string>), ...reply.headers };
+    }
+  }
+  return {
+    message: error.message,
+    ...placeOf(error),
+    ...(Object.keys(extensions).length > 0 && { extensions }),
+  };
+}
+
+function shorten(message: string): string {
+  const half = LONGEST_REFUSAL / 2;
+  return message.length > LONGEST_REFUSAL ? `${message.slice(0, half)} ... ${message.slice(-half)}` : message;
+}
+
+function logToStderr(error: unknown, { id, path }: ErrorDetails): void {
+  console.error('%s', `graphfold: error ${id}${path ? ` at ${path.join('.')}` : ''}:`, error);
+}

@@ -1,0 +1,75 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Request, Response } from 'express';
+import { Budget } from '../limits/budget.js';
+import type { Limits } from '../limits/limits.js';
+import type { Reply } from '../errors/response.js';
+import type { IncrementalFormat } from '../graphql/incremental.js';
+
+/** What a `context` function is told. */
+export interface RequestDetails {
+  /** Under `http.createServer`, these two are Node's own and lack Express's members. */
+  readonly req: Request;
+  readonly res: Response;
+  /** Aborted when the client goes away, `limits.timeoutMs` passes or its stream ends. */
+  readonly signal: AbortSignal;
+  /** What a WebSocket's client sent with its first message. `req` is then its handshake. */
+  readonly connectionParams?: Readonly<Record<string, unknown>> | undefined;
+}
+
+/** One request from a client, which may hold several operations. */
+export class Exchange {
+  readonly req: IncomingMessage;
+  readonly res: ServerResponse;
+  readonly budget: Budget;
+  /** Set for a GET, which must change nothing. */
+  isReadOnly = false;
+  /** Whether the transport can carry a subscription. */
+  takesEvents = false;
+  /** Set if it can carry the later parts of a `@defer` or `@stream`. */
+  incrementalFormat: IncrementalFormat | undefined = undefined;
+  connectionParams: RequestDetails['connectionParams'] = undefined;
+  /** When its credentials run out, in milliseconds since 1970. */
+  expiresAt = Infinity;
+  /** Told the reply if the request times out, since its operations may then never end. */
+  readonly onTimeout: ((reply: Reply) => unknown)[] = [];
+  #controller: AbortController | undefined = undefined;
+
+  constructor(req: IncomingMessage, res: ServerResponse, limits: Limits) {
+    this.req = req;
+    this.res = res;
+    this.budget = new Budget(limits);
+  }
+
+  /** Made on first use: most requests never look at it, and it costs as much as a small query. */
+  get signal(): AbortSignal {
+    return this.#getController().signal;
+  }
+
+  abort(reason?: unknown): void {
+    this.#getController().abort(reason);
+  }
+
+  /** A plain object, so that users can spread it. */
+  details(): RequestDetails {
+    const getSignal = (): AbortSignal => this.signal;
+    return {
+      req: this.req as Request,
+      res: this.res as Response,
+      ...(this.connectionParams && { connectionParams: this.connectionParams }),
+      get signal() {
+        return getSignal();
+      },
+    };
+  }
+
+  #getController(): AbortController {
+    if (this.#controller) return this.#controller;
+    const controller = (this.#controller = new AbortController());
+    const abortIfUnanswered = (): void => {
+      if (!this.res.writableEnded) controller.abort();
+    };
+    if (this.res.destroyed) abortIfUnanswered();
+    else this.res.once('close', abortIfUnanswered);
+    return controller;
+  }
+}

@@ -1,0 +1,62 @@
+import type { ExecutionResult } from 'graphql';
+import { toJson, type EncodedJson } from '../../errors/response.js';
+import { emitExecution } from './emit-execution.js';
+import { emitJson, type WriteResponse } from './emit-json.js';
+import { executeRoot } from './execute-root.js';
+import { JsonWriter } from './json-writer.js';
+import type { Plan } from './plan.js';
+import type { RunInputs } from './run.js';
+
+/** Below this, `JSON.stringify` wins: its text goes out in one write with the headers. */
+const WRITER_FROM_BYTES = 2048;
+const LARGEST_FIRST_BUFFER = 1024 * 1024;
+/** Memory per character of source, for the text, its bytecode, machine code and the plan. */
+const BYTES_PER_CHARACTER = 6;
+
+export class Compiled {
+  /** About how much memory it holds. */
+  readonly bytes: number;
+  readonly #plan: Plan;
+  readonly #write: WriteResponse | undefined;
+  #lastLength = 0;
+
+  private constructor(plan: Plan, output: 'json' | 'objects') {
+    const length = emitExecution(plan, output === 'objects');
+    const json = output === 'json' ? emitJson(plan) : undefined;
+    this.#plan = plan;
+    this.#write = json?.write;
+    this.bytes = (length + (json?.length ?? 0)) * BYTES_PER_CHARACTER;
+  }
+
+  /** Undefined where generating code is forbidden, as by `--disallow-code-generation-from-strings`. */
+  static from(plan: Plan | undefined, output: 'json' | 'objects'): Compiled | undefined {
+    try {
+      return plan && new Compiled(plan, output);
+    } catch (error) {
+      if (error instanceof EvalError) return undefined;
+      throw error;
+    }
+  }
+
+  execute(inputs: RunInputs): ExecutionResult | Promise<ExecutionResult> {
+    return executeRoot(this.#plan.root, inputs);
+  }
+
+  /** The JSON of a result without errors. The size of the last one picks the way. */
+  readonly serialize = (result: { readonly data?: unknown }): string | EncodedJson => {
+    const json = (this.#lastLength >= WRITER_FROM_BYTES && this.#tryWriter(result.data)) || toJson(result);
+    this.#lastLength = json.length;
+    return json;
+  };
+
+  #tryWriter(data: unknown): EncodedJson | undefined {
+    const out = new JsonWriter(Math.min(this.#lastLength + 512, LARGEST_FIRST_BUFFER));
+    try {
+      this.#write?.(out, data);
+      return this.#write && out.finish();
+    } catch {
+      // A custom scalar gave something odd. `toJson` knows what that means.
+      return undefined;
+    }
+  }
+}

@@ -1,0 +1,77 @@
+import { GraphQLError } from 'graphql';
+import { IS_GRAPHQL_17 } from '../../graphql/variables.js';
+import { isAsyncIterable, isIterableObject } from '../../values/guards.js';
+import { attempt, ignore, ignoreRejections } from '../../values/promises.js';
+import { joinList, Pending, resume, toPromise } from './pending.js';
+import type { ListPlan, Path } from './plan.js';
+import type { Run } from './run.js';
+
+type CompleteItem = (item: unknown, path: Path) => unknown;
+
+/** A list that is not an array. It is paid for item by item, as it may never end. */
+export function completeIterable(
+  run: Run,
+  plan: ListPlan,
+  list: unknown,
+  path: Path,
+  completeItem: CompleteItem,
+): unknown {
+  const results: unknown[] = [];
+  const complete = (item: unknown): unknown => {
+    run.spend(plan.price);
+    return completeItem(item, { prev: path, key: results.length, typename: undefined });
+  };
+  if (IS_GRAPHQL_17 && isAsyncIterable(list)) {
+    return resume(run, new Pending(run), readAsync(run, list, results, complete), (items) => items, 0, 0);
+  }
+  if (!isIterableObject(list)) {
+    const { parentType, definition } = plan.field;
+    throw new GraphQLError(
+      `Expected Iterable, but did not find one for field "${parentType.name}.${definition.name}".`,
+    );
+  }
+  if (IS_GRAPHQL_17) readAndDrain(run, plan, list[Symbol.iterator](), (item) => results.push(complete(item)));
+  else for (const item of list) results.push(complete(item));
+  return results.some((item) => item instanceof Pending) ? joinList(run, results) : results;
+}
+
+/** After a failure graphql 17 does not close the iterator, but reads it to its end for stray promises. */
+function readAndDrain(
+  run: Run,
+  plan: ListPlan,
+  iterator: Iterator<unknown>,
+  take: (item: unknown) => void,
+): void {
+  try {
+    for (let step = iterator.next(); !step.done; step = iterator.next()) take(step.value);
+  } catch (error) {
+    void attempt(() => {
+      for (let step = iterator.next(); !step.done; step = iterator.next()) {
+        ignoreRejections([step.value]);
+        run.spend(plan.price);
+      }
+    }, ignore);
+    throw error;
+  }
+}
+
+async function readAsync(
+  run: Run,
+  list: AsyncIterable<unknown>,
+  results: unknown[],
+  complete: (item: unknown) => unknown,
+): Promise<unknown[]> {
+  const iterator = list[Symbol.asyncIterator]();
+  try {
+    for (let step = await iterator.next(); !step.done; step = await iterator.next()) {
+      if (run.isOver) throw new Error('Aborted!');
+      const item = complete(step.value);
+      results.push(item instanceof Pending ? toPromise(run, item) : item);
+      ignoreRejections(results.slice(-1));
+    }
+  } catch (error) {
+    void attempt<unknown>(() => iterator.return?.(), ignore);
+    throw error;
+  }
+  return results.some((item) => item instanceof Promise) ? Promise.all(results) : results;
+}

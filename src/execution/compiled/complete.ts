@@ -1,0 +1,144 @@
+// The general way to complete a value. Generated code does the common cases itself, and comes here for the
+// rest: promises, errors, nulls, methods, iterables, custom scalars and abstract types.
+import { locatedError, type GraphQLResolveInfo } from 'graphql';
+import { inspect } from 'graphql/jsutils/inspect.js';
+import type { Args } from '../../resolvers/types.js';
+import { IS_GRAPHQL_17 } from '../../graphql/variables.js';
+import { isThenable } from '../../values/guards.js';
+import { completeIterable } from './complete-iterable.js';
+import { completeAbstract, completeObject } from './complete-object.js';
+import { Doomed, joinList, Pending, PendingPosition, resume, TICKS } from './pending.js';
+import type { FieldPlan, LeafPlan, Path, ValuePlan } from './plan.js';
+import type { Run } from './run.js';
+
+/** Undefined where nothing below a field needs it. */
+export type Info = GraphQLResolveInfo | undefined;
+
+const SERIALIZE = IS_GRAPHQL_17 ? 'coerceOutputValue' : 'serialize';
+
+/** Completes what a field resolved to, or a list item. Gives a value, `null` or a `Pending`, or throws. */
+export function completePosition(run: Run, plan: ValuePlan, value: unknown, path: Path, info: Info): unknown {
+  try {
+    if (isThenable(value)) return completePromised(run, plan, value, path, info);
+    const completed = completeValue(run, plan, value, path, info);
+    return completed instanceof Pending ? watch(run, plan, completed, path) : completed;
+  } catch (error) {
+    return run.fail(plan, error, path);
+  }
+}
+
+export function watch(run: Run, plan: ValuePlan, completion: Pending, path: Path): Pending {
+  return new PendingPosition(run, plan, path).follow(completion, TICKS.link);
+}
+
+function completePromised(
+  run: Run,
+  plan: ValuePlan,
+  value: PromiseLike<unknown>,
+  path: Path,
+  info: Info,
+): Pending {
+  if (IS_GRAPHQL_17 && run.budget && plan.price > 0) return completePrepaid(run, plan, value, path, info);
+  const next = (resolved: unknown): unknown => completeValue(run, plan, resolved, path, info);
+  return resume(run, new PendingPosition(run, plan, path), value, next, TICKS.direct, TICKS.afterPromise);
+}
+
+/** On graphql 17 the other path pays for a promised value in a tick of its own, even if it is then dropped. */
+function completePrepaid(
+  run: Run,
+  plan: ValuePlan,
+  value: PromiseLike<unknown>,
+  path: Path,
+  info: Info,
+): Pending {
+  let deposit = 0;
+  const promise = Promise.resolve(value).then((resolved) => {
+    const isItem = typeof path.key === 'number';
+    if (plan.kind === 'list') deposit = Array.isArray(resolved) && !isItem ? resolved.length * plan.price : 0;
+    else deposit = resolved === null || resolved === undefined || resolved instanceof Error ? 0 : plan.price;
+    run.spend(deposit);
+    return resolved;
+  });
+  const next = (resolved: unknown): unknown => {
+    run.spend(-deposit);
+    return completeValue(run, plan, resolved, path, info);
+  };
+  return resume(run, new PendingPosition(run, plan, path), promise, next, TICKS.direct, TICKS.afterPromise);
+}
+
+function completeValue(run: Run, plan: ValuePlan, value: unknown, path: Path, info: Info): unknown {
+  if (value instanceof Error) throw value;
+  if (value === null || value === undefined) {
+    if (!plan.isNonNull) return null;
+    const { parentType, definition } = plan.field;
+    throw new Error(`Cannot return null for non-nullable field ${parentType.name}.${definition.name}.`);
+  }
+  switch (plan.kind) {
+    case 'leaf':
+      return completeLeaf(run, plan, value);
+    case 'list':
+      if (Array.isArray(value)) return plan.complete(run, value, path, info);
+      return completeIterable(run, plan, value, path, (item, at) =>
+        completePosition(run, plan.item, item, at, info),
+      );
+    case 'object':
+      run.spend(plan.price);
+      return completeObject(run, plan.object, value, path, info);
+    case 'abstract':
+      run.spend(plan.price);
+      return completeAbstract(run, plan, value, path, info!);
+  }
+}
+
+function completeLeaf(run: Run, { type }: LeafPlan, value: unknown): unknown {
+  const serialized = (type as unknown as Record<typeof SERIALIZE, (value: unknown) => unknown>)[SERIALIZE](
+    value,
+  );
+  // graphql-js waits for a scalar that serializes asynchronously, though it does not promise to.
+  if (serialized instanceof Promise)
+    return resume(run, new Pending(run), serialized, (settled) => settled, 0, 0);
+  if (serialized !== null && serialized !== undefined) return serialized;
+  throw new Error(
+    `Expected \`${inspect(type)}.${SERIALIZE}(${inspect(value)})\` to return non-nullable value, returned: ${inspect(serialized)}`,
+  );
+}
+
+/** A returned `Error` fails a field just as a thrown one does, so whatever is thrown can go on as its value. */
+export function asError(thrown: unknown): unknown {
+  return thrown instanceof Error ? thrown : locatedError(thrown, undefined).originalError;
+}
+
+type Methods = Record<string, (args: Args, context: unknown, info: Info) => unknown>;
+
+/** Goes on from the `member` that a field without a resolver has read from its parent. */
+export function completeMember(
+  run: Run,
+  field: FieldPlan,
+  source: unknown,
+  member: unknown,
+  parentPath: Path | undefined,
+): unknown {
+  const path = { prev: parentPath, key: field.key, typename: field.parentType.name };
+  const isMethod = typeof member === 'function';
+  const info = isMethod || field.value.kind !== 'leaf' ? run.info(field, path) : undefined;
+  let value = member;
+  try {
+    run.step();
+    if (isMethod)
+      value = (source as Methods)[field.definition.name]!(
+        IS_GRAPHQL_17 ? (Object.create(null) as Args) : {},
+        run.context,
+        info,
+      );
+  } catch (error) {
+    value = asError(error);
+  }
+  return completePosition(run, field.value, value, path, info);
+}
+
+/** A non-null field failed at once. graphql 16 first waits for the earlier fields that are under way. */
+export function abandonObject(run: Run, error: unknown, members: readonly unknown[]): Pending {
+  const waiting = members.filter((member) => member instanceof Pending);
+  if (IS_GRAPHQL_17 || waiting.length === 0 || run.budget?.refusal) throw error;
+  return new Doomed(run, error).follow(joinList(run, waiting, TICKS.object), TICKS.link);
+}

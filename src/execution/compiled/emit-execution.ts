@@ -1,0 +1,174 @@
+import { GraphQLBoolean, GraphQLEnumType, GraphQLFloat, GraphQLID, GraphQLInt, GraphQLString } from 'graphql';
+import { getOrCreate } from '../../values/collections.js';
+import { ignoreRejections } from '../../values/promises.js';
+import { Code, quote } from './code.js';
+import { abandonObject, asError, completeMember, completePosition, watch } from './complete.js';
+import { emitArguments } from './emit-arguments.js';
+import { Join, joinList, Pending, TICKS } from './pending.js';
+import {
+  isTypename,
+  type FieldPlan,
+  type ListPlan,
+  type ObjectPlan,
+  type Plan,
+  type ValuePlan,
+} from './plan.js';
+
+/** Tests for the values that a built-in scalar would give back unchanged. */
+const SERIALIZED = new Map<unknown, (value: string) => string>([
+  [GraphQLString, (value) => `typeof ${value} === "string"`],
+  [GraphQLID, (value) => `typeof ${value} === "string"`],
+  [GraphQLBoolean, (value) => `typeof ${value} === "boolean"`],
+  [GraphQLInt, (value) => `typeof ${value} === "number" && (${value} | 0) === ${value}`],
+  [GraphQLFloat, (value) => `Number.isFinite(${value})`],
+]);
+
+const NO_MEMBERS = Object.freeze(Object.create(null) as object);
+
+/**
+ * Generates a function for each object and list of the plan, and puts it there. Returns the length of the source.
+ * `hasBareResults` gives results no prototype, as graphql-js does. That is slower, and JSON cannot show it.
+ */
+export function emitExecution(plan: Plan, hasBareResults: boolean): number {
+  const emitter = new Emitter(hasBareResults);
+  for (const object of plan.objects) emitter.addObject(object);
+  for (const list of plan.lists) emitter.addList(list);
+  emitter.code.evaluate();
+  return emitter.code.length;
+}
+
+class Emitter {
+  readonly code = new Code();
+  readonly #hasBareResults: boolean;
+  readonly #enumNames = new Map<GraphQLEnumType, Map<unknown, string>>();
+  readonly #ref = (value: unknown): string => this.code.refer(value);
+
+  constructor(hasBareResults: boolean) {
+    this.#hasBareResults = hasBareResults;
+  }
+
+  addObject(plan: ObjectPlan): void {
+    const ref = this.#ref;
+    const slots = plan.fields.map((field, index) => ({ field, value: `v${index}`, key: quote(field.key) }));
+    const values = slots.map(({ value }) => value);
+    // Written plainly, the key "__proto__" would set the prototype.
+    const members = slots.map(
+      ({ field, key, value }) => `${field.key === '__proto__' ? `[${key}]` : key}: ${value}`,
+    );
+    this.code.add(`
+      function object${plan.id}(run, source, parentPath) {
+        const parent = (typeof source === "object" && source !== null) || typeof source === "function" ? source : ${ref(NO_MEMBERS)};
+        let ${['path', 'info', 'name', 'isWaiting = false', ...values].join(', ')};
+        try {
+          ${slots.map(({ field, value }) => this.#field(field, value)).join('\n')}
+        } catch (error) {
+          return ${ref(abandonObject)}(run, error, [${values.join(', ')}]);
+        }
+        const result = { ${this.#hasBareResults ? '__proto__: null, ' : ''}${members.join(', ')} };
+        if (!isWaiting) return result;
+        const join = new ${ref(Join)}(run, result, ${TICKS.object});
+        ${slots.map(({ value, key }) => `if (${value} instanceof ${ref(Pending)}) join.add(${value}, ${key});`).join('\n')}
+        return join;
+      }
+      ${ref(plan)}.execute = object${plan.id};`);
+  }
+
+  addList(plan: ListPlan): void {
+    const ref = this.#ref;
+    const path = '{ prev: listPath, key: index, typename: undefined }';
+    const general = `${ref(completePosition)}(run, ${ref(plan.item)}, item, ${path}, info)`;
+    this.code.add(`
+      function list${plan.id}(run, items, listPath, info) {
+        let path, name, isWaiting = false, index = 0;
+        const results = new Array(items.length > 4096 ? 0 : items.length);
+        try {
+          run.spend(items.length * ${plan.price});
+          for (; index < items.length; index++) {
+            let item = items[index];
+            ${this.#position(plan.item, 'item', `path = ${path}`, general)}
+            results[index] = item;
+          }
+        } catch (error) {
+          ${ref(ignoreRejections)}(items);
+          throw error;
+        }
+        if (results.length > index) results.length = index;
+        return isWaiting ? ${ref(joinList)}(run, results) : results;
+      }
+      ${ref(plan)}.complete = list${plan.id};`);
+  }
+
+  #field(field: FieldPlan, value: string): string {
+    const ref = this.#ref;
+    if (isTypename(field)) return `${value} = ${quote(field.parentType.name)};`;
+    const setPath = `path = { prev: parentPath, key: ${quote(field.key)}, typename: ${quote(field.parentType.name)} }`;
+    const setInfo = `info = run.info(${ref(field)}, path)`;
+    const orError = `catch (error) { ${value} = ${ref(asError)}(error); }`;
+    if (field.resolve) {
+      const general = `${ref(completePosition)}(run, ${ref(field.value)}, ${value}, path, info)`;
+      return `
+        ${setPath}; ${setInfo};
+        try { run.step(); ${value} = ${ref(field.resolve)}(source, ${emitArguments(field, this.code)}, run.context, info); } ${orError}
+        ${this.#position(field.value, value, '', general)}`;
+    }
+    const general = `${ref(completeMember)}(run, ${ref(field)}, parent, ${value}, parentPath)`;
+    return `
+      try { ${value} = parent[${quote(field.definition.name)}]; } ${orError}
+      ${this.#position(field.value, value, needsInfo(field.value) ? `${setPath}; ${setInfo}` : setPath, general)}`;
+  }
+
+  /** Completes the variable `value` in place. `prepare` sets `path` and `info`; `general` is the slow way. */
+  #position(plan: ValuePlan, value: string, prepare: string, general: string): string {
+    const branches = [
+      ...this.#shortcuts(plan, value, prepare),
+      ...(plan.isNonNull ? [] : [`if (${value} === null || ${value} === undefined) { ${value} = null; }`]),
+      `{ ${value} = ${general}; if (${value} instanceof ${this.#ref(Pending)}) isWaiting = true; }`,
+    ];
+    return branches.join(' else ');
+  }
+
+  #shortcuts(plan: ValuePlan, value: string, prepare: string): string[] {
+    const ref = this.#ref;
+    const descend = (test: string, call: string): string[] => [
+      `if (${test}) {
+        ${prepare};
+        try {
+          ${call};
+          if (${value} instanceof ${ref(Pending)}) { ${value} = ${ref(watch)}(run, ${ref(plan)}, ${value}, path); isWaiting = true; }
+        } catch (error) { ${value} = run.fail(${ref(plan)}, error, path); }
+      }`,
+    ];
+    if (plan.kind === 'list')
+      return descend(`Array.isArray(${value})`, `${value} = list${plan.id}(run, ${value}, path, info)`);
+    if (plan.kind === 'object' && !needsInfo(plan)) {
+      return descend(
+        `typeof ${value} === "object" && ${value} !== null && typeof ${value}.then !== "function" && !(${value} instanceof Error)`,
+        `${plan.price > 0 ? `run.spend(${plan.price}); ` : ''}${value} = object${plan.object.id}(run, ${value}, path)`,
+      );
+    }
+    if (plan.kind !== 'leaf') return [];
+    const names = this.#namesOf(plan.type);
+    if (names) return [`if ((name = ${ref(names)}.get(${value})) !== undefined) { ${value} = name; }`];
+    const test = SERIALIZED.get(plan.type);
+    return test ? [`if (${test(value)}) {}`] : [];
+  }
+
+  /** Names by internal value, for an enum that serializes in the usual way. */
+  #namesOf(type: object): Map<unknown, string> | undefined {
+    const isPlainEnum = Object.getPrototypeOf(type) === GraphQLEnumType.prototype;
+    if (!isPlainEnum || Object.hasOwn(type, 'serialize') || Object.hasOwn(type, 'coerceOutputValue'))
+      return undefined;
+    return getOrCreate(this.#enumNames, type as GraphQLEnumType, () => {
+      const values = (type as GraphQLEnumType)
+        .getValues()
+        .filter(({ value }) => /^(string|number|boolean)$/.test(typeof value));
+      return new Map(values.map(({ value, name }) => [value as unknown, name]));
+    });
+  }
+}
+
+/** `resolveType` and `isTypeOf` are given the field's `info`. */
+function needsInfo(plan: ValuePlan): boolean {
+  if (plan.kind === 'list') return needsInfo(plan.item);
+  return plan.kind === 'abstract' || (plan.kind === 'object' && Boolean(plan.object.type.isTypeOf));
+}

@@ -1,0 +1,74 @@
+import { defaultFieldResolver, OperationTypeNode, type ExecutionResult, type GraphQLError } from 'graphql';
+import type { FieldResolver } from '../../resolvers/types.js';
+import { IS_GRAPHQL_17 } from '../../graphql/variables.js';
+import { asError, completePosition } from './complete.js';
+import { Pending, toPromise } from './pending.js';
+import type { FieldPlan, ObjectPlan } from './plan.js';
+import { Run, type RunInputs } from './run.js';
+
+type Data = Record<string, unknown>;
+
+export function executeRoot(root: ObjectPlan, inputs: RunInputs): ExecutionResult | Promise<ExecutionResult> {
+  const run = new Run(inputs);
+  let data: unknown;
+  try {
+    const isSerial = inputs.operation.operation === OperationTypeNode.MUTATION;
+    data = isSerial ? executeSerially(run, root) : root.execute(run, inputs.rootValue, undefined);
+  } catch (error) {
+    return finish(run, failedResult(run, error));
+  }
+  if (data instanceof Pending) data = toPromise(run, data);
+  if (!(data instanceof Promise)) return finish(run, resultOf(run, data));
+  const result = data.then(
+    (value) => resultOf(run, value),
+    (error: unknown) => failedResult(run, error),
+  );
+  return IS_GRAPHQL_17 ? result.then((value) => finish(run, value)) : result;
+}
+
+function resultOf(run: Run, data: unknown): ExecutionResult {
+  run.announceResult();
+  return run.errors ? { errors: run.errors, data: data as Data | null } : { data: data as Data };
+}
+
+function failedResult(run: Run, error: unknown): ExecutionResult {
+  run.record(error as GraphQLError, undefined);
+  return resultOf(run, null);
+}
+
+function finish(run: Run, result: ExecutionResult): ExecutionResult {
+  run.isOver = IS_GRAPHQL_17;
+  return result;
+}
+
+/** A mutation's few root fields are not worth code of their own. The chain of promises is that of graphql-js. */
+function executeSerially(run: Run, { fields }: ObjectPlan): Data | Promise<Data> {
+  const data = Object.create(null) as Data;
+  const executeOne = (field: FieldPlan): Data | Promise<Data> => {
+    const store = (value: unknown): Data => {
+      data[field.key] = value;
+      return data;
+    };
+    const value = executeRootField(run, field);
+    return value instanceof Pending ? toPromise(run, value).then(store) : store(value);
+  };
+  return fields.reduce<Data | Promise<Data>>(
+    (earlier, field) =>
+      earlier instanceof Promise ? earlier.then(() => executeOne(field)) : executeOne(field),
+    data,
+  );
+}
+
+function executeRootField(run: Run, field: FieldPlan): unknown {
+  const path = { prev: undefined, key: field.key, typename: field.parentType.name };
+  const info = run.info(field, path);
+  const resolve: FieldResolver = field.resolve ?? defaultFieldResolver;
+  let value: unknown;
+  try {
+    run.step();
+    value = resolve(run.inputs.rootValue, run.coerceArguments(field), run.context, info);
+  } catch (error) {
+    value = asError(error);
+  }
+  return completePosition(run, field.value, value, path, info);
+}

@@ -1,0 +1,112 @@
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import type { FormattedExecutionResult } from 'graphql';
+import { attempt } from '../../values/promises.js';
+import type { Presenter } from '../../errors/formatter.js';
+import type { Exchange } from '../client-request.js';
+import { overLimit, type Limits } from '../../limits/limits.js';
+import { refuse } from '../../errors/request-error.js';
+
+export type Payload = FormattedExecutionResult & { readonly hasNext?: boolean };
+
+export interface StreamSource {
+  /** Undefined at the end. */
+  read(): Promise<Payload | undefined>;
+  /** Called once, on every way out, even while a read is pending. */
+  release(): unknown;
+}
+
+/** How long a reader with a full buffer may go without reading anything. */
+const STALL_MS = 5000;
+const POLL_MS = 20;
+/** A source that never waits must not keep the process from everything else. */
+const READS_PER_TURN = 100;
+const LONGEST_TIMER = 2 ** 31 - 1;
+
+/** The results of a subscription or an incremental response, for one reader. */
+export class ResultStream {
+  /** Once it has ended: why, unless the source just ran out or the client left. */
+  failure: Payload | undefined;
+  /** Set by the transport: how much it has not been able to send yet. */
+  bufferedBytes = (): number => 0;
+  readonly #source: StreamSource;
+  readonly #exchange: Exchange;
+  readonly #limits: Limits;
+  readonly #presenter: Presenter;
+  #wake: ((nothing: undefined) => void) | undefined;
+  #expiry: NodeJS.Timeout | undefined;
+  #reads = 0;
+  #hasEnded = false;
+
+  constructor(source: StreamSource, exchange: Exchange, limits: Limits, presenter: Presenter) {
+    this.#source = source;
+    this.#exchange = exchange;
+    this.#limits = limits;
+    this.#presenter = presenter;
+    // The client may have left while the source was being set up.
+    if (exchange.signal.aborted) this.end();
+    else exchange.signal.addEventListener('abort', () => this.end(), { once: true });
+    this.#watchExpiry();
+  }
+
+  /** The next result, or undefined as soon as the stream ends. Never rejects. */
+  next(): Promise<Payload | undefined> {
+    return new Promise((resolve) => {
+      if (this.#hasEnded) return resolve(undefined);
+      this.#wake = resolve;
+      this.#read().then(
+        (payload) => (payload ? resolve(payload) : this.end()),
+        (error: unknown) => this.end(error ?? new Error('The source of a stream failed without a reason.')),
+      );
+    });
+  }
+
+  end(failure?: unknown): void {
+    if (this.#hasEnded) return;
+    this.#hasEnded = true;
+    if (failure !== undefined) this.failure = this.#presenter.failure(failure).body;
+    clearTimeout(this.#expiry);
+    this.#wake?.(undefined);
+    void attempt(
+      () => this.#source.release(),
+      (error) => isAbort(error) || this.#presenter.log(error),
+    );
+    // A generator that is waiting cannot be returned from. Only the signal reaches it.
+    this.#exchange.abort();
+  }
+
+  async #read(): Promise<Payload | undefined> {
+    if (++this.#reads % READS_PER_TURN === 0) await nextTurn();
+    if (this.bufferedBytes() > this.#limits.streamBytes) await this.#waitForRoom();
+    return this.#hasEnded ? undefined : this.#source.read();
+  }
+
+  async #waitForRoom(): Promise<void> {
+    let least = Infinity;
+    let progressAt = 0;
+    for (
+      let bytes;
+      !this.#hasEnded && (bytes = this.bufferedBytes()) > this.#limits.streamBytes;
+      await sleep(POLL_MS)
+    ) {
+      if (bytes < least) [least, progressAt] = [bytes, performance.now()];
+      if (performance.now() - progressAt > STALL_MS) {
+        throw overLimit(
+          this.#limits,
+          'streamBytes',
+          'The client reads too slowly, and too many bytes are waiting',
+        );
+      }
+    }
+  }
+
+  #watchExpiry(): void {
+    const left = this.#exchange.expiresAt - Date.now();
+    if (this.#hasEnded || left === Infinity) return;
+    if (left <= 0) this.end(refuse('UNAUTHENTICATED', 'The credentials have expired.'));
+    else this.#expiry = setTimeout(() => this.#watchExpiry(), Math.min(left, LONGEST_TIMER));
+  }
+}
+
+function isAbort(error: unknown): boolean {
+  return error instanceof Error && error.name === 'AbortError';
+}

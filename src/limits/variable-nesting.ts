@@ -1,0 +1,34 @@
+import { isObject } from '../values/guards.js';
+import { overLimit, type Limits } from './limits.js';
+import { endOfString } from './scan-text.js';
+
+const TOO_DEEP = 'The variables nest brackets too deeply';
+/** A batch, a request and its `variables`. */
+const ENVELOPE = 3;
+
+/** A look at the text of a body, since parsing a megabyte of brackets would take half a second. */
+export function checkJsonNesting(json: string, limits: Limits): void {
+  let depth = 0;
+  for (let at = 0; at < json.length; at++) {
+    const character = json[at];
+    if (character === '"') at = endOfString(json, at + 1) - 1;
+    else if (character === ']' || character === '}') depth--;
+    else if ((character === '[' || character === '{') && ++depth > limits.nesting + ENVELOPE) {
+      throw overLimit(limits, 'nesting', TOO_DEEP);
+    }
+  }
+}
+
+export function checkVariableNesting(variables: Readonly<Record<string, unknown>>, limits: Limits): void {
+  // Level by level, so that this check cannot overflow the stack itself.
+  let level: readonly object[] = [variables];
+  for (let depth = 0; level.length > 0 && limits.nesting !== Infinity; depth++) {
+    if (depth > limits.nesting) throw overLimit(limits, 'nesting', TOO_DEEP);
+    const next: object[] = [];
+    for (const holder of level) {
+      for (const value of Array.isArray(holder) ? holder : Object.values(holder))
+        if (isObject(value)) next.push(value);
+    }
+    level = next;
+  }
+}
