@@ -1,4 +1,4 @@
-import { refusal } from '../diagnostics/schema-error.js';
+import { schemaError } from '../diagnostics/schema-error.js';
 import { Cors } from '../http/cors.js';
 import { DEFAULT_LIMITS } from '../limits/limits.js';
 import {
@@ -131,17 +131,17 @@ export function checkOptions(options: Options): void {
   }
   const { persisted, cors } = options;
   if (persisted?.only && persisted.documents === undefined) {
-    throw refusal('"persisted.only" would refuse every request.', 'Add "persisted.documents".');
+    throw schemaError('"persisted.only" would refuse every request.', 'Add "persisted.documents".');
   }
   if (persisted?.only && persisted.automatic) {
-    throw refusal(
+    throw schemaError(
       '"persisted.automatic" lets any client add operations, which "persisted.only" forbids.',
       'Keep one.',
     );
   }
   const policy = new Cors(cors ?? false);
   if (policy.allowsAny && policy.credentials) {
-    throw refusal(
+    throw schemaError(
       '"cors.credentials" would let any site act as your users.',
       'List the origins in "cors.origin".',
     );

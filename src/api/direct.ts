@@ -1,8 +1,8 @@
 import { print, type DocumentNode, type FormattedExecutionResult } from 'graphql';
 import type { Headers, StandIns } from '../http/stand-in.js';
-import { Exchange } from '../execution/client-request.js';
-import type { Pipeline } from '../request/service.js';
-import { toJson, type Reply } from '../errors/response.js';
+import { ClientRequest } from '../execution/client-request.js';
+import type { Service } from '../request/service.js';
+import { toJson, type GraphQLResponse } from '../errors/response.js';
 import { checkShapes, mapOf, shape, type Shapes } from '../options/shapes.js';
 import { isDocument } from '../sdl/parse.js';
 import { isRecord } from '../values/guards.js';
@@ -34,11 +34,11 @@ const SHAPES: Shapes = {
 
 /** Runs operations without a transport, and gives what a client would get. */
 export class DirectCalls {
-  readonly #pipeline: Pipeline;
+  readonly #service: Service;
   readonly #standIns: StandIns;
 
-  constructor(pipeline: Pipeline, standIns: StandIns) {
-    this.#pipeline = pipeline;
+  constructor(service: Service, standIns: StandIns) {
+    this.#service = service;
     this.#standIns = standIns;
   }
 
@@ -49,28 +49,31 @@ export class DirectCalls {
   async subscribe(
     request: ExecuteRequest<unknown>,
   ): Promise<AsyncIterableIterator<FormattedExecutionResult>> {
-    const reply = await this.#answer(request, 'subscribe');
-    const results = this.#resultsOf(reply);
-    return withPromptReturn(results, () => reply.stream?.end());
+    const response = await this.#answer(request, 'subscribe');
+    const results = this.#resultsOf(response);
+    return withPromptReturn(results, () => response.stream?.end());
   }
 
-  async *#resultsOf({ body, stream }: Reply): AsyncGenerator<FormattedExecutionResult, void, undefined> {
+  async *#resultsOf({
+    body,
+    stream,
+  }: GraphQLResponse): AsyncGenerator<FormattedExecutionResult, void, undefined> {
     if (!stream) return yield this.#asJson(body);
     for (let payload; (payload = await stream.next());) yield this.#asJson(payload);
     if (stream.failure) yield this.#asJson(stream.failure);
   }
 
-  async #answer(request: ExecuteRequest<unknown>, method: 'execute' | 'subscribe'): Promise<Reply> {
+  async #answer(request: ExecuteRequest<unknown>, method: 'execute' | 'subscribe'): Promise<GraphQLResponse> {
     if (isRecord(request)) checkShapes(request, SHAPES, `${method}.`);
     const { query, headers, context } = (request ?? {}) as ExecuteRequest<unknown>;
     if (headers && context)
       throw new TypeError('"headers" would have no effect beside a ready "context". Give one.');
     const { req, res } = await this.#standIns.blank(headers);
-    const exchange = new Exchange(req, res, this.#pipeline.limits);
-    exchange.takesEvents = method === 'subscribe';
-    return this.#pipeline.answer(
+    const client = new ClientRequest(req, res, this.#service.limits);
+    client.takesEvents = method === 'subscribe';
+    return this.#service.answer(
       isDocument(query) ? { ...request, query: print(query) } : request,
-      exchange,
+      client,
       context,
     );
   }
@@ -79,7 +82,7 @@ export class DirectCalls {
     try {
       return JSON.parse(toJson(result)) as FormattedExecutionResult;
     } catch (error) {
-      return this.#pipeline.presenter.unserialisable(error).body;
+      return this.#service.formatter.unserialisable(error).body;
     }
   }
 }

@@ -5,7 +5,7 @@ import { HotOperations } from '../execution/compiled/hot.js';
 import { HttpHandler, type Next } from '../http/handler.js';
 import { StandIns } from '../http/stand-in.js';
 import { Upgrades } from '../http/websocket/upgrades.js';
-import { Pipeline } from '../request/service.js';
+import { Service } from '../request/service.js';
 import type { Project } from '../project/project.js';
 import { DirectCalls, type ExecuteRequest } from './direct.js';
 import type { Options } from './options.js';
@@ -37,20 +37,20 @@ export async function graphfold(given: Options = {}): Promise<Endpoint> {
 
 export function createEndpoint(project: Project, options: Options): Endpoint {
   const { compile = true } = options;
-  const pipeline = new Pipeline(
+  const service = new Service(
     project,
     options,
     compile ? new HotOperations(compile === 'always') : undefined,
   );
-  const http = new HttpHandler(pipeline, options);
+  const http = new HttpHandler(service, options);
   const handle = (req: IncomingMessage, res: ServerResponse, next?: Next): void =>
     http.handle(req, res, next);
-  const upgrades = new Upgrades(pipeline, http.cors);
-  const direct = new DirectCalls(pipeline, new StandIns());
+  const upgrades = new Upgrades(service, http.cors);
+  const direct = new DirectCalls(service, new StandIns());
   return Object.assign(handle, {
     attach: (server: Server, path = '/graphql') => upgrades.attach(server, path),
     async close() {
-      await pipeline.close();
+      await service.close();
       // The last messages of the streams go out before their sockets close.
       await setImmediate();
       await upgrades.close();

@@ -13,6 +13,6 @@ export class SchemaError extends Error {
   }
 }
 
-export function refusal(message: string, help?: string): SchemaError {
+export function schemaError(message: string, help?: string): SchemaError {
   return new SchemaError([{ severity: 'error', message, places: [], help }]);
 }

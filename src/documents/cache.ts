@@ -1,32 +1,32 @@
 import { ByteCache } from '../values/byte-cache.js';
-import { prepare, type Checks, type Prepared } from './parse-and-validate.js';
+import { parseAndValidate, type Checks, type ValidDocument } from './parse-and-validate.js';
 
 const MAX_BYTES = 48 * 1024 * 1024;
 const SIGHTING_SLOTS = 8192;
 
-/** The prepared documents of one schema. */
+/** The valid documents of one schema. */
 export class DocumentCache {
   readonly checks: Checks;
-  readonly #cache = new ByteCache<Prepared>(MAX_BYTES);
+  readonly #cache = new ByteCache<ValidDocument>(MAX_BYTES);
   readonly #sightings = new Int32Array(SIGHTING_SLOTS);
 
   constructor(checks: Checks) {
     this.checks = checks;
   }
 
-  get(text: string, hideSuggestions: boolean): Prepared {
-    let prepared = this.#cache.get(text);
-    if (prepared) {
-      prepared.hits++;
-      return prepared;
+  get(text: string, hideSuggestions: boolean): ValidDocument {
+    let document = this.#cache.get(text);
+    if (document) {
+      document.hits++;
+      return document;
     }
-    prepared = prepare(text, this.checks, hideSuggestions);
-    if (this.#wasSeenBefore(text)) this.#cache.set(text, prepared, prepared.bytes);
-    return prepared;
+    document = parseAndValidate(text, this.checks, hideSuggestions);
+    if (this.#wasSeenBefore(text)) this.#cache.set(text, document, document.bytes);
+    return document;
   }
 
-  grow(prepared: Prepared, bytes: number): void {
-    this.#cache.grow(prepared.text, bytes);
+  grow(document: ValidDocument, bytes: number): void {
+    this.#cache.grow(document.text, bytes);
   }
 
   /** A text is stored at its second sight, so one-off queries neither evict others nor outlive their request. */

@@ -18,11 +18,11 @@ import type { Limits } from '../limits/limits.js';
 import { measureDocument } from '../limits/measure.js';
 import { scanText } from '../limits/scan-text.js';
 import { Widths } from '../limits/widths.js';
-import { Refusal, refuse } from '../errors/request-error.js';
+import { RequestError, requestError } from '../errors/request-error.js';
 import { validateBySpecifiedRules } from '../graphql/validate.js';
 
 /** A query text that is parsed, within the limits and valid. Nothing in it depends on who asked. */
-export interface Prepared {
+export interface ValidDocument {
   readonly text: string;
   readonly document: DocumentNode;
   readonly operations: readonly OperationDefinitionNode[];
@@ -46,7 +46,11 @@ export interface Checks {
 const BYTES_PER_TOKEN = 400;
 const LONG_TEXT = { characters: 65_536, lines: 2000 };
 
-export function prepare(text: string, { schema, limits, rules }: Checks, hideSuggestions: boolean): Prepared {
+export function parseAndValidate(
+  text: string,
+  { schema, limits, rules }: Checks,
+  hideSuggestions: boolean,
+): ValidDocument {
   const { tokens, lines } = scanText(text, limits);
   const source = new Source(text);
   const document = parseQuery(source);
@@ -91,30 +95,33 @@ export function checkRules(
 }
 
 function refuseIfInvalid(errors: readonly GraphQLError[]): void {
-  if (errors.length > 0) throw new Refusal('GRAPHQL_VALIDATION_FAILED', errors);
+  if (errors.length > 0) throw new RequestError('GRAPHQL_VALIDATION_FAILED', errors);
 }
 
 function parseQuery(source: Source): DocumentNode {
   try {
     return parse(source);
   } catch (error) {
-    if (error instanceof GraphQLError) throw new Refusal('GRAPHQL_PARSE_FAILED', [error]);
+    if (error instanceof GraphQLError) throw new RequestError('GRAPHQL_PARSE_FAILED', [error]);
     // Reached only when `limits.nesting` is raised past what the stack holds.
     if (error instanceof RangeError)
-      throw refuse('GRAPHQL_PARSE_FAILED', 'The query is nested too deeply to parse.');
+      throw requestError('GRAPHQL_PARSE_FAILED', 'The query is nested too deeply to parse.');
     throw error;
   }
 }
 
-export function selectOperation({ operations }: Prepared, name: string | undefined): OperationDefinitionNode {
+export function selectOperation(
+  { operations }: ValidDocument,
+  name: string | undefined,
+): OperationDefinitionNode {
   if (name === undefined) {
     if (operations.length === 1) return operations[0]!;
-    throw refuse(
+    throw requestError(
       'OPERATION_RESOLUTION_FAILURE',
       'Must provide operation name if query contains multiple operations.',
     );
   }
   const operation = operations.find((candidate) => candidate.name?.value === name);
-  if (!operation) throw refuse('OPERATION_RESOLUTION_FAILURE', `Unknown operation named "${name}".`);
+  if (!operation) throw requestError('OPERATION_RESOLUTION_FAILURE', `Unknown operation named "${name}".`);
   return operation;
 }

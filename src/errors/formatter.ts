@@ -3,8 +3,8 @@ import type { ExecutionResult, GraphQLError, GraphQLFormattedError } from 'graph
 import { messageOf } from '../values/describe.js';
 import { isRecord } from '../values/guards.js';
 import { attempt } from '../values/promises.js';
-import { Refusal } from './request-error.js';
-import type { Reply } from './response.js';
+import { RequestError } from './request-error.js';
+import type { GraphQLResponse } from './response.js';
 import { isGraphQLError, isMeantForClient, thrownError } from './intent.js';
 
 export interface ErrorDetails {
@@ -27,10 +27,10 @@ export interface ErrorOptions {
 
 const MASK = 'Internal server error';
 /** graphql quotes a client's bad input in full, in each of up to a hundred errors. */
-const LONGEST_REFUSAL = 2000;
+const LONGEST_MESSAGE = 2000;
 
 /** Turns results and failures into what a client may see. */
-export class Presenter {
+export class ErrorFormatter {
   readonly #options: ErrorOptions;
   readonly #isMasking: boolean;
 
@@ -39,33 +39,33 @@ export class Presenter {
     this.#isMasking = options.maskErrors ?? process.env.NODE_ENV !== 'development';
   }
 
-  result(result: ExecutionResult): Reply {
-    if (!result.errors) return { body: result as Reply['body'] };
+  result(result: ExecutionResult): GraphQLResponse {
+    if (!result.errors) return { body: result as GraphQLResponse['body'] };
     const { errors, ...rest } = result;
-    const reply: Reply = { body: rest };
+    const response: GraphQLResponse = { body: rest };
     const ids = new Map<unknown, string>();
-    return this.#finish(reply, errors, (error) => this.#showOrMask(error, reply, ids));
+    return this.#finish(response, errors, (error) => this.#showOrMask(error, response, ids));
   }
 
   /** For whatever stopped a request from giving a result. */
-  failure(failure: unknown): Reply {
-    const reply: Reply = { body: {}, isRefusal: true };
-    if (failure instanceof Refusal) {
-      return this.#finish(reply, failure.errors, (error) => {
-        const { message, extensions, ...place } = show(error, reply);
+  failure(failure: unknown): GraphQLResponse {
+    const response: GraphQLResponse = { body: {}, isRequestError: true };
+    if (failure instanceof RequestError) {
+      return this.#finish(response, failure.errors, (error) => {
+        const { message, extensions, ...place } = show(error, response);
         return { message: shorten(message), ...place, extensions: { code: failure.code, ...extensions } };
       });
     }
     const isExpected = isMeantForClient(thrownError(failure));
-    if (!isExpected) reply.status = 500;
-    return this.#finish(reply, [failure], (error) => {
-      const formatted = this.#showOrMask(error, reply, new Map());
+    if (!isExpected) response.status = 500;
+    return this.#finish(response, [failure], (error) => {
+      const formatted = this.#showOrMask(error, response, new Map());
       return { ...formatted, extensions: { code: 'BAD_REQUEST', ...formatted.extensions } };
     });
   }
 
   /** The last resort, which does without `formatError` because that may be what failed. */
-  unserialisable(error: unknown): Reply {
+  unserialisable(error: unknown): GraphQLResponse {
     return { body: { errors: [this.#mask(error, this.log(error))] }, status: 500 };
   }
 
@@ -79,11 +79,16 @@ export class Presenter {
     return details.id;
   }
 
-  #finish<E>(reply: Reply, errors: readonly E[], format: (error: E) => GraphQLFormattedError): Reply {
+  #finish<E>(
+    response: GraphQLResponse,
+    errors: readonly E[],
+    format: (error: E) => GraphQLFormattedError,
+  ): GraphQLResponse {
     const formatted = errors.flatMap((error) => this.#lastWord(format(error), error) ?? []);
     // A response must have data or errors, even if every error was dropped.
-    reply.body = formatted.length > 0 ? { errors: formatted, ...reply.body } : { data: null, ...reply.body };
-    return reply;
+    response.body =
+      formatted.length > 0 ? { errors: formatted, ...response.body } : { data: null, ...response.body };
+    return response;
   }
 
   #lastWord(formatted: GraphQLFormattedError, error: unknown): GraphQLFormattedError | null | undefined {
@@ -95,9 +100,9 @@ export class Presenter {
     }
   }
 
-  #showOrMask(error: unknown, reply: Reply, ids: Map<unknown, string>): GraphQLFormattedError {
+  #showOrMask(error: unknown, response: GraphQLResponse, ids: Map<unknown, string>): GraphQLFormattedError {
     const thrown = thrownError(error);
-    if (isMeantForClient(thrown)) return show(error as GraphQLError, reply);
+    if (isMeantForClient(thrown)) return show(error as GraphQLError, response);
     const place = isGraphQLError(error) ? placeOf(error) : {};
     // One failure often reaches many fields, as a failed batch does. It is logged once.
     if (!ids.has(thrown)) ids.set(thrown, this.log(thrown, place.path));
@@ -123,17 +128,17 @@ function placeOf({ nodes, locations, path, source }: GraphQLError): Place {
   return { ...(exact && { locations: exact }), ...(path && { path }) };
 }
 
-/** `extensions.http` is an instruction to the server, so it moves from the error to the reply. */
-function show(error: GraphQLError, reply: Reply): GraphQLFormattedError {
+/** `extensions.http` is an instruction to the server, so it moves from the error to the response. */
+function show(error: GraphQLError, response: GraphQLResponse): GraphQLFormattedError {
   const { http, ...extensions } = error.extensions;
   if (isRecord(http)) {
     const { status, headers } = http;
     const isValid = typeof status === 'number' && Number.isInteger(status) && status >= 200 && status <= 599;
-    if (isValid) reply.status ??= status;
+    if (isValid) response.status ??= status;
     if (isRecord(headers)) {
       const entries =
         Symbol.iterator in headers ? [...(headers as Iterable<[string, string]>)] : Object.entries(headers);
-      reply.headers = { ...(Object.fromEntries(entries) as Record<string, string>), ...reply.headers };
+      response.headers = { ...(Object.fromEntries(entries) as Record<string, string>), ...response.headers };
     }
   }
   return {
@@ -144,8 +149,8 @@ function show(error: GraphQLError, reply: Reply): GraphQLFormattedError {
 }
 
 function shorten(message: string): string {
-  const half = LONGEST_REFUSAL / 2;
-  return message.length > LONGEST_REFUSAL ? `${message.slice(0, half)} ... ${message.slice(-half)}` : message;
+  const half = LONGEST_MESSAGE / 2;
+  return message.length > LONGEST_MESSAGE ? `${message.slice(0, half)} ... ${message.slice(-half)}` : message;
 }
 
 function logToStderr(error: unknown, { id, path }: ErrorDetails): void {

@@ -19,7 +19,7 @@ export type Code =
   | 'UNAUTHENTICATED'
   | 'UNSUPPORTED_MEDIA_TYPE';
 
-export interface RefusalDetails {
+export interface RequestErrorDetails {
   readonly status?: number;
   readonly headers?: Readonly<Record<string, string>>;
   readonly nodes?: readonly ASTNode[];
@@ -27,7 +27,7 @@ export interface RefusalDetails {
 }
 
 /** Why a request is not executed. Its errors are about the client's own input, so they are never masked. */
-export class Refusal extends Error {
+export class RequestError extends Error {
   readonly code: Code;
   readonly errors: readonly GraphQLError[];
 
@@ -38,12 +38,14 @@ export class Refusal extends Error {
   }
 }
 
-export function refuse(code: Code, message: string, details: RefusalDetails = {}): Refusal {
+export function requestError(code: Code, message: string, details: RequestErrorDetails = {}): RequestError {
   const { status, headers, nodes, extensions } = details;
   const http = status === undefined && !headers ? undefined : { status, headers };
-  return new Refusal(code, [new GraphQLError(message, { nodes, extensions: { code, ...extensions, http } })]);
+  return new RequestError(code, [
+    new GraphQLError(message, { nodes, extensions: { code, ...extensions, http } }),
+  ]);
 }
 
-export function badRequest(message: string): Refusal {
-  return refuse('BAD_REQUEST', message, { status: 400 });
+export function badRequest(message: string): RequestError {
+  return requestError('BAD_REQUEST', message, { status: 400 });
 }

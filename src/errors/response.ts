@@ -2,10 +2,10 @@ import type { FormattedExecutionResult } from 'graphql';
 import type { ResultStream } from '../execution/streams/result-stream.js';
 
 /** The answer to one operation, ready for any transport. */
-export interface Reply {
+export interface GraphQLResponse {
   body: FormattedExecutionResult;
   /** The operation did not run. */
-  isRefusal?: boolean;
+  isRequestError?: boolean;
   /** The results that follow. A subscription's `body` is empty. */
   stream?: ResultStream;
   /** A status that an error asked for. */

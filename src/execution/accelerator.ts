@@ -1,16 +1,16 @@
 import type { ExecutionResult } from 'graphql';
 import type { MaybePromise } from '../values/guards.js';
-import type { Admitted } from './operation.js';
+import type { Operation } from './operation.js';
 import type { Budget } from '../limits/budget.js';
-import type { Reply } from '../errors/response.js';
+import type { GraphQLResponse } from '../errors/response.js';
 
 export interface Execution {
   readonly result: MaybePromise<ExecutionResult>;
-  readonly serialize?: Reply['serialize'];
+  readonly serialize?: GraphQLResponse['serialize'];
 }
 
 /** A faster way to run some operations, with the results that graphql-js would give. */
 export interface Accelerator {
   /** Undefined if this operation is left to graphql-js. */
-  execute(admitted: Admitted, rootValue: unknown, budget: Budget): Execution | undefined;
+  execute(admitted: Operation, rootValue: unknown, budget: Budget): Execution | undefined;
 }

@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Request, Response } from 'express';
 import { Budget } from '../limits/budget.js';
 import type { Limits } from '../limits/limits.js';
-import type { Reply } from '../errors/response.js';
+import type { GraphQLResponse } from '../errors/response.js';
 import type { IncrementalFormat } from '../graphql/incremental.js';
 
 /** What a `context` function is told. */
@@ -17,7 +17,7 @@ export interface RequestDetails {
 }
 
 /** One request from a client, which may hold several operations. */
-export class Exchange {
+export class ClientRequest {
   readonly req: IncomingMessage;
   readonly res: ServerResponse;
   readonly budget: Budget;
@@ -30,8 +30,8 @@ export class Exchange {
   connectionParams: RequestDetails['connectionParams'] = undefined;
   /** When its credentials run out, in milliseconds since 1970. */
   expiresAt = Infinity;
-  /** Told the reply if the request times out, since its operations may then never end. */
-  readonly onTimeout: ((reply: Reply) => unknown)[] = [];
+  /** Told the response if the request times out, since its operations may then never end. */
+  readonly onTimeout: ((response: GraphQLResponse) => unknown)[] = [];
   #controller: AbortController | undefined = undefined;
 
   constructor(req: IncomingMessage, res: ServerResponse, limits: Limits) {

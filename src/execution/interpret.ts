@@ -1,7 +1,7 @@
 import { Kind, type ExecutionArgs, type ExecutionResult, type FragmentDefinitionNode } from 'graphql';
 import { withScope } from '../graphql/execution-scope.js';
 import type { MaybePromise } from '../values/guards.js';
-import { variableValuesOf, type Admitted } from './operation.js';
+import { variableValuesOf, type Operation } from './operation.js';
 import type { Budget } from '../limits/budget.js';
 import { introspectionSizes } from '../limits/introspection-size.js';
 import type { MeteredScope } from '../limits/meter.js';
@@ -10,7 +10,7 @@ import { executeAtOnce } from '../graphql/incremental.js';
 
 /** Runs an operation on graphql-js. */
 export function interpret(
-  admitted: Admitted,
+  admitted: Operation,
   rootValue: unknown,
   budget: Budget,
 ): MaybePromise<ExecutionResult> {
@@ -18,10 +18,10 @@ export function interpret(
 }
 
 /** Pays for the root fields, and returns arguments under which all further fields pay too. */
-export function meteredArguments(admitted: Admitted, rootValue: unknown, budget: Budget): ExecutionArgs {
+export function meteredArguments(admitted: Operation, rootValue: unknown, budget: Budget): ExecutionArgs {
   const { schema, prepared, operation, variables, hideSuggestions, context } = admitted;
   const scope: MeteredScope = { request: budget, budget, widths: widthsOf(admitted, budget) };
-  if (!budget.spend(scope.widths.of([operation]))) throw budget.refusal;
+  if (!budget.spend(scope.widths.of([operation]))) throw budget.stoppedBy;
   const fragments = Object.values(prepared.fragments) as FragmentDefinitionNode[];
   return {
     schema,
@@ -33,7 +33,7 @@ export function meteredArguments(admitted: Admitted, rootValue: unknown, budget:
   };
 }
 
-function widthsOf(admitted: Admitted, budget: Budget): Widths {
+function widthsOf(admitted: Operation, budget: Budget): Widths {
   const { schema, prepared } = admitted;
   const { introspection, fragments } = prepared;
   if (introspection.length === 0 || budget.left === Infinity) return prepared.widths;

@@ -6,16 +6,16 @@ import {
 } from 'graphql';
 import { coerceVariables, type VariableValues } from '../graphql/variables.js';
 import type { DocumentCache } from '../documents/cache.js';
-import type { Exchange } from './client-request.js';
+import type { ClientRequest } from './client-request.js';
 import { costOf } from '../limits/cost.js';
 import { overLimit } from '../limits/limits.js';
 import { checkVariableNesting } from '../limits/variable-nesting.js';
 import type { Params } from '../documents/params.js';
-import { checkRules, selectOperation, type Prepared } from '../documents/parse-and-validate.js';
-import { Refusal, refuse } from '../errors/request-error.js';
+import { checkRules, selectOperation, type ValidDocument } from '../documents/parse-and-validate.js';
+import { RequestError, requestError } from '../errors/request-error.js';
 
 /** What applies to one request in particular, and so must never be cached with its document. */
-export interface Terms {
+export interface Access {
   /** Undefined for the public. */
   readonly audience?: string | undefined;
   readonly documents: DocumentCache;
@@ -24,24 +24,24 @@ export interface Terms {
 }
 
 /** An operation that may run. */
-export interface Admitted {
+export interface Operation {
   readonly documents: DocumentCache;
   readonly schema: GraphQLSchema;
-  readonly prepared: Prepared;
+  readonly prepared: ValidDocument;
   readonly operation: OperationDefinitionNode;
   readonly variables: Params['variables'];
   readonly hideSuggestions: boolean;
   readonly context: unknown;
 }
 
-/** Every check before execution, cheapest first. Throws a `Refusal`. */
+/** Every check before execution, cheapest first. Throws a `RequestError`. */
 export function admit(
   text: string,
   params: Params,
-  terms: Terms,
+  terms: Access,
   context: unknown,
-  exchange: Exchange,
-): Admitted {
+  request: ClientRequest,
+): Operation {
   const { documents, mayIntrospect, rules } = terms;
   const { schema, limits } = documents.checks;
   const { variables } = params;
@@ -50,19 +50,19 @@ export function admit(
 
   const prepared = documents.get(text, hideSuggestions);
   if (!mayIntrospect && prepared.introspection.length > 0) {
-    throw refuse('INTROSPECTION_DISABLED', 'Introspection is turned off.', {
+    throw requestError('INTROSPECTION_DISABLED', 'Introspection is turned off.', {
       nodes: prepared.introspection.slice(0, 1),
     });
   }
   const operation = selectOperation(prepared, params.operationName);
-  if (exchange.isReadOnly && operation.operation === OperationTypeNode.MUTATION) {
-    throw refuse('METHOD_NOT_ALLOWED', 'A mutation needs a POST request.', {
+  if (request.isReadOnly && operation.operation === OperationTypeNode.MUTATION) {
+    throw requestError('METHOD_NOT_ALLOWED', 'A mutation needs a POST request.', {
       status: 405,
       headers: { allow: 'POST' },
     });
   }
   if (!schema.getRootType(operation.operation)) {
-    throw refuse('GRAPHQL_VALIDATION_FAILED', `The schema has no ${operation.operation} type.`, {
+    throw requestError('GRAPHQL_VALIDATION_FAILED', `The schema has no ${operation.operation} type.`, {
       nodes: [operation],
     });
   }
@@ -81,8 +81,8 @@ export function variableValuesOf({
   operation,
   variables,
   hideSuggestions,
-}: Admitted): VariableValues {
+}: Operation): VariableValues {
   const { errors, variableValues } = coerceVariables(schema, operation, variables, hideSuggestions);
-  if (errors) throw new Refusal('BAD_USER_INPUT', errors);
+  if (errors) throw new RequestError('BAD_USER_INPUT', errors);
   return variableValues;
 }

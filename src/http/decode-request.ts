@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import type { Limits } from '../limits/limits.js';
 import { checkJsonNesting } from '../limits/variable-nesting.js';
-import { badRequest, refuse, type Refusal } from '../errors/request-error.js';
+import { badRequest, requestError, type RequestError } from '../errors/request-error.js';
 import { JSON_TYPE } from './accept.js';
 import { parseMediaType } from './media-type.js';
 
@@ -81,6 +81,6 @@ function decodeText(bytes: Buffer, { decoder }: BodyFormat): string {
   throw badRequest('The body is not valid text in its charset.');
 }
 
-function unsupported(message: string): Refusal {
-  return refuse('UNSUPPORTED_MEDIA_TYPE', message, { status: 415 });
+function unsupported(message: string): RequestError {
+  return requestError('UNSUPPORTED_MEDIA_TYPE', message, { status: 415 });
 }

@@ -1,8 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { Exchange } from '../execution/client-request.js';
-import type { Pipeline } from '../request/service.js';
-import { badRequest, refuse } from '../errors/request-error.js';
-import type { Reply } from '../errors/response.js';
+import { ClientRequest } from '../execution/client-request.js';
+import type { Service } from '../request/service.js';
+import { badRequest, requestError } from '../errors/request-error.js';
+import type { GraphQLResponse } from '../errors/response.js';
 import { isThenable, type MaybePromise } from '../values/guards.js';
 import { JSON_TYPE, parseAccept, type Accepted } from './accept.js';
 import { Cors, type CorsOption } from './cors.js';
@@ -26,16 +26,16 @@ const NOT_NODES_REQUEST =
 
 export type Next = (error?: unknown) => void;
 
-/** GraphQL over HTTP: reads a request, hands it to the pipeline and writes the reply. */
+/** GraphQL over HTTP: reads a request, hands it to the service and writes the response. */
 export class HttpHandler {
-  readonly #pipeline: Pipeline;
+  readonly #service: Service;
   readonly #options: HttpOptions;
   readonly #ide: Ide | undefined;
   readonly cors: Cors | undefined;
   #lastAccept: { readonly header: string | undefined; readonly accepted: Accepted } | undefined;
 
-  constructor(pipeline: Pipeline, options: HttpOptions) {
-    this.#pipeline = pipeline;
+  constructor(service: Service, options: HttpOptions) {
+    this.#service = service;
     this.#options = options;
     this.#ide = (options.ide ?? DEV_VARIABLE in process.env) ? new Ide() : undefined;
     this.cors = options.cors ? new Cors(options.cors) : undefined;
@@ -47,17 +47,17 @@ export class HttpHandler {
     const accepted = this.#acceptedBy(req.headers.accept);
     try {
       if (this.cors?.handle(req, res)) return;
-      this.#route(new Exchange(req, res, this.#pipeline.limits), accepted);
+      this.#route(new ClientRequest(req, res, this.#service.limits), accepted);
     } catch (failure) {
       this.#fail(res, failure, accepted);
     }
   }
 
-  #route(exchange: Exchange, accepted: Accepted): void {
-    const { req, res } = exchange;
+  #route(request: ClientRequest, accepted: Accepted): void {
+    const { req, res } = request;
     const isGet = req.method === 'GET' || req.method === 'HEAD';
     if (!isGet && req.method !== 'POST') {
-      throw refuse('METHOD_NOT_ALLOWED', 'Use GET or POST.', {
+      throw requestError('METHOD_NOT_ALLOWED', 'Use GET or POST.', {
         status: 405,
         headers: { allow: 'GET, POST' },
       });
@@ -66,60 +66,63 @@ export class HttpHandler {
     if (ideReply) return void ideReply.catch((failure: unknown) => this.#fail(res, failure, accepted));
     if (!accepted.json && !accepted.incrementalFormat) {
       const message = 'The Accept header must allow application/graphql-response+json or application/json.';
-      throw refuse('NOT_ACCEPTABLE', message, { status: 406 });
+      throw requestError('NOT_ACCEPTABLE', message, { status: 406 });
     }
     if (isGet) {
-      exchange.isReadOnly = true;
+      request.isReadOnly = true;
       addVary(res, 'Accept');
-      return this.#answer(decodeQueryString(req.url), exchange, accepted);
+      return this.#answer(decodeQueryString(req.url), request, accepted);
     }
     const format = bodyFormatOf(req.headers['content-type']);
-    readBody(req, this.#pipeline.limits, (refusal, body) => {
+    readBody(req, this.#service.limits, (reason, body) => {
       try {
-        if (refusal) throw refusal;
-        this.#answer(decodeBody(body, format, req.url, this.#pipeline.limits), exchange, accepted);
+        if (reason) throw reason;
+        this.#answer(decodeBody(body, format, req.url, this.#service.limits), request, accepted);
       } catch (failure) {
         this.#fail(res, failure, accepted);
       }
     });
   }
 
-  #answer(raw: unknown, exchange: Exchange, accepted: Accepted): void {
-    if (!Array.isArray(raw) && exchange.req.method !== 'HEAD') {
-      exchange.takesEvents = accepted.takesEvents;
-      exchange.incrementalFormat = accepted.incrementalFormat;
+  #answer(raw: unknown, request: ClientRequest, accepted: Accepted): void {
+    if (!Array.isArray(raw) && request.req.method !== 'HEAD') {
+      request.takesEvents = accepted.takesEvents;
+      request.incrementalFormat = accepted.incrementalFormat;
     }
-    const answer = Array.isArray(raw)
-      ? this.#answerBatch(raw, exchange)
-      : this.#pipeline.answer(raw, exchange);
+    const answer = Array.isArray(raw) ? this.#answerBatch(raw, request) : this.#service.answer(raw, request);
     if (isThenable(answer)) {
       answer.then(
-        (reply) => this.#send(exchange.res, reply, accepted),
-        (failure: unknown) => this.#fail(exchange.res, failure, accepted),
+        (response) => this.#send(request.res, response, accepted),
+        (failure: unknown) => this.#fail(request.res, failure, accepted),
       );
     } else {
-      this.#send(exchange.res, answer, accepted);
+      this.#send(request.res, answer, accepted);
     }
   }
 
-  #answerBatch(raws: readonly unknown[], exchange: Exchange): MaybePromise<Reply | Reply[]> {
+  #answerBatch(
+    raws: readonly unknown[],
+    request: ClientRequest,
+  ): MaybePromise<GraphQLResponse | GraphQLResponse[]> {
     if (!this.#options.batching) {
-      throw refuse('BATCHING_DISABLED', 'Send one operation per request: batching is off.', { status: 400 });
+      throw requestError('BATCHING_DISABLED', 'Send one operation per request: batching is off.', {
+        status: 400,
+      });
     }
     if (raws.length === 0) throw badRequest('The batch is empty.');
-    return this.#pipeline.answerBatch(raws, exchange);
+    return this.#service.answerBatch(raws, request);
   }
 
   #fail(res: ServerResponse, failure: unknown, accepted: Accepted): void {
-    this.#send(res, this.#pipeline.presenter.failure(failure), accepted);
+    this.#send(res, this.#service.formatter.failure(failure), accepted);
   }
 
-  #send(res: ServerResponse, answer: Reply | Reply[], accepted: Accepted): void {
-    const { presenter } = this.#pipeline;
+  #send(res: ServerResponse, answer: GraphQLResponse | GraphQLResponse[], accepted: Accepted): void {
+    const { formatter } = this.#service;
     const framing = Array.isArray(answer) ? undefined : framingOf(answer, accepted);
-    if (!framing || Array.isArray(answer)) return respond(res, answer, accepted.json ?? JSON_TYPE, presenter);
-    void streamResponse(res, answer, framing, presenter)
-      .catch((error: unknown) => respond(res, presenter.unserialisable(error), JSON_TYPE, presenter))
+    if (!framing || Array.isArray(answer)) return respond(res, answer, accepted.json ?? JSON_TYPE, formatter);
+    void streamResponse(res, answer, framing, formatter)
+      .catch((error: unknown) => respond(res, formatter.unserialisable(error), JSON_TYPE, formatter))
       .finally(() => answer.stream?.end());
   }
 
@@ -134,7 +137,7 @@ export class HttpHandler {
 
 /** Undefined for plain JSON. A client of SSE alone gets even one result as an event, unless it has a status. */
 function framingOf(
-  { stream, body, status }: Reply,
+  { stream, body, status }: GraphQLResponse,
   { json, takesEvents, named }: Accepted,
 ): Framing | undefined {
   if (stream) return 'hasNext' in body && named.has('multipart/mixed') ? MULTIPART : EVENT_STREAM;

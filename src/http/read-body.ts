@@ -3,11 +3,11 @@ import type { IncomingMessage } from 'node:http';
 import { setImmediate } from 'node:timers';
 import { brotliDecompress, gunzip, inflate } from 'node:zlib';
 import { overLimit, type Limits } from '../limits/limits.js';
-import { badRequest, refuse, type Refusal } from '../errors/request-error.js';
+import { badRequest, requestError, type RequestError } from '../errors/request-error.js';
 import { codeOf } from '../values/describe.js';
 
 /** Gets the bytes, or whatever an earlier middleware made of them. */
-export type BodyCallback = (refusal: Refusal | undefined, body?: unknown) => void;
+export type BodyCallback = (failure: RequestError | undefined, body?: unknown) => void;
 
 const INFLATERS = new Map([
   ['gzip', gunzip],
@@ -35,11 +35,13 @@ export function readBody(
   const decompress = INFLATERS.get(encoding);
   if (!decompress) {
     return done(
-      refuse('UNSUPPORTED_MEDIA_TYPE', 'The Content-Encoding must be gzip, deflate or br.', { status: 415 }),
+      requestError('UNSUPPORTED_MEDIA_TYPE', 'The Content-Encoding must be gzip, deflate or br.', {
+        status: 415,
+      }),
     );
   }
-  collect(req, limits, (refusal, packed) => {
-    if (refusal) return done(refusal);
+  collect(req, limits, (failure, packed) => {
+    if (failure) return done(failure);
     decompress(packed as Buffer, { maxOutputLength: Math.min(limits.bodyBytes, 2 ** 31) }, (error, bytes) => {
       if (!error) return done(undefined, bytes);
       const isTooLarge = codeOf(error) === 'ERR_BUFFER_TOO_LARGE';
@@ -72,7 +74,7 @@ function isBuffered({ complete, headers, readableEncoding, readableLength }: Inc
 function collectChunks(req: IncomingMessage, limits: Limits, callback: BodyCallback): void {
   // A stream's events run outside the `AsyncLocalStorage` stores that earlier middleware has entered.
   const scope = new AsyncResource('graphfold.body');
-  const done: BodyCallback = (refusal, body) => scope.runInAsyncScope(callback, undefined, refusal, body);
+  const done: BodyCallback = (failure, body) => scope.runInAsyncScope(callback, undefined, failure, body);
   const chunks: Buffer[] = [];
   let size = 0;
   req.on('data', (chunk: Buffer | string) => {
@@ -99,7 +101,7 @@ function sizeOfParsed({ body, headers }: IncomingMessage & { body?: unknown }): 
   }
 }
 
-function tooLarge(req: IncomingMessage, limits: Limits): Refusal {
+function tooLarge(req: IncomingMessage, limits: Limits): RequestError {
   // Closing at once would reset the connection before the client has read the refusal.
   if (!req.complete) setTimeout(() => req.complete || req.destroy(), DRAIN_MS).unref();
   return overLimit(limits, 'bodyBytes', 'The request body has too many bytes');

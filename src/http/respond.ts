@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
-import type { Presenter } from '../errors/formatter.js';
-import { toJson, type EncodedJson, type Reply } from '../errors/response.js';
+import type { ErrorFormatter } from '../errors/formatter.js';
+import { toJson, type EncodedJson, type GraphQLResponse } from '../errors/response.js';
 import { GRAPHQL_RESPONSE_TYPE, JSON_TYPE, type JsonType } from './accept.js';
 import { endEncoded } from './end-encoded.js';
 
@@ -11,9 +11,9 @@ const CONTENT_TYPES = {
 
 export function respond(
   res: ServerResponse,
-  answer: Reply | Reply[],
+  answer: GraphQLResponse | GraphQLResponse[],
   type: JsonType,
-  presenter: Presenter,
+  formatter: ErrorFormatter,
 ): void {
   // A `context` function or a timeout middleware may have answered already.
   if (res.headersSent) return;
@@ -21,34 +21,34 @@ export function respond(
     if (Array.isArray(answer)) sendBatch(res, answer, type);
     else send(res, answer, type);
   } catch (error) {
-    const reply = presenter.unserialisable(error);
+    const response = formatter.unserialisable(error);
     if (res.headersSent) res.destroy();
-    else send(res, reply, type);
+    else send(res, response, type);
   }
 }
 
-function send(res: ServerResponse, reply: Reply, type: JsonType): void {
-  const body = (reply.serialize ?? toJson)(reply.body);
-  if (reply.headers) setHeaders(res, reply.headers);
+function send(res: ServerResponse, response: GraphQLResponse, type: JsonType): void {
+  const body = (response.serialize ?? toJson)(response.body);
+  if (response.headers) setHeaders(res, response.headers);
   // Clients of plain JSON look for GraphQL errors only in a 200.
-  const isBad = reply.isRefusal && type === GRAPHQL_RESPONSE_TYPE;
-  write(res, reply.status ?? (isBad ? 400 : res.statusCode), type, body);
+  const isBad = response.isRequestError && type === GRAPHQL_RESPONSE_TYPE;
+  write(res, response.status ?? (isBad ? 400 : res.statusCode), type, body);
 }
 
-function sendBatch(res: ServerResponse, replies: readonly Reply[], type: JsonType): void {
-  const body = toJson(replies.map((reply) => reply.body));
-  for (const { headers } of replies) if (headers) setHeaders(res, headers);
+function sendBatch(res: ServerResponse, responses: readonly GraphQLResponse[], type: JsonType): void {
+  const body = toJson(responses.map((response) => response.body));
+  for (const { headers } of responses) if (headers) setHeaders(res, headers);
   // One operation's status must not fail the others, so only a status that they all share is sent.
-  const status = replies[0]?.status;
+  const status = responses[0]?.status;
   write(
     res,
-    status && replies.every((reply) => reply.status === status) ? status : res.statusCode,
+    status && responses.every((response) => response.status === status) ? status : res.statusCode,
     type,
     body,
   );
 }
 
-function setHeaders(res: ServerResponse, headers: NonNullable<Reply['headers']>): void {
+function setHeaders(res: ServerResponse, headers: NonNullable<GraphQLResponse['headers']>): void {
   for (const [name, value] of Object.entries(headers)) res.setHeader(name, value);
 }
 

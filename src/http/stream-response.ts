@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
-import type { Presenter } from '../errors/formatter.js';
-import { toJson, type Reply } from '../errors/response.js';
+import type { ErrorFormatter } from '../errors/formatter.js';
+import { toJson, type GraphQLResponse } from '../errors/response.js';
 import type { Payload } from '../execution/streams/result-stream.js';
 
 /** How results are laid out in a response that stays open. */
@@ -36,11 +36,11 @@ const LINGER_MS = 60_000;
 
 export async function streamResponse(
   res: ServerResponse,
-  reply: Reply,
+  response: GraphQLResponse,
   framing: Framing,
-  presenter: Presenter,
+  formatter: ErrorFormatter,
 ): Promise<void> {
-  const { body, stream, headers } = reply;
+  const { body, stream, headers } = response;
   res.writeHead(200, {
     ...headers,
     'content-type': framing.contentType,
@@ -61,7 +61,7 @@ export async function streamResponse(
     for (let payload; (payload = await stream.next());) send(payload);
     if (stream.failure) send(last(stream.failure));
   } catch (error) {
-    send(last(presenter.unserialisable(error).body));
+    send(last(formatter.unserialisable(error).body));
   } finally {
     clearInterval(pings);
     res.end(framing.closing);

@@ -1,6 +1,6 @@
 import { getHeapStatistics } from 'node:v8';
 import { GraphQLError } from 'graphql';
-import type { Refusal } from '../errors/request-error.js';
+import type { RequestError } from '../errors/request-error.js';
 import { overLimit, type Limits } from './limits.js';
 
 const STEPS_PER_HEAP_CHECK = 8192;
@@ -13,7 +13,7 @@ const FEWEST_ERRORS_ALLOWED = 1000;
  */
 export class Budget {
   /** Set once the response is abandoned. No resolver is called after that. */
-  refusal: Refusal | undefined = undefined;
+  stoppedBy: RequestError | undefined = undefined;
   #left: number;
   #steps = 0;
   #failures = 0;
@@ -38,13 +38,13 @@ export class Budget {
   /** False if the response is abandoned. */
   spend(values: number): boolean {
     if ((this.#left -= values) < 0) this.#exceed('The response has too many values');
-    return this.refusal === undefined;
+    return this.stoppedBy === undefined;
   }
 
   /** Counts a piece of work that may hold on to memory. False if the response is abandoned. */
   step(): boolean {
     if (++this.#steps % STEPS_PER_HEAP_CHECK === 0) this.#checkHeap();
-    return this.refusal === undefined;
+    return this.stoppedBy === undefined;
   }
 
   /** Stops a flood of errors early. The margin is for failures that do not end up in the response. */
@@ -59,8 +59,8 @@ export class Budget {
     }
   }
 
-  abandon(refusal: Refusal): void {
-    this.refusal ??= refusal;
+  abandon(reason: RequestError): void {
+    this.stoppedBy ??= reason;
   }
 
   /** A waiting field holds a kilobyte or two, so a small heap can fill before the count is reached. */
@@ -74,6 +74,6 @@ export class Budget {
   }
 
   #exceed(problem: string): void {
-    this.refusal ??= overLimit(this.#limits, 'values', problem);
+    this.stoppedBy ??= overLimit(this.#limits, 'values', problem);
   }
 }

@@ -26,7 +26,7 @@ import type { Args } from '../resolvers/types.js';
 import { argumentsOf, valuesOf, type VariableValues } from '../graphql/variables.js';
 import { getOrCreate, toList, type Group } from '../values/collections.js';
 import { isRecord } from '../values/guards.js';
-import { refuse } from '../errors/request-error.js';
+import { requestError } from '../errors/request-error.js';
 
 /** What a list without `@listSize` is taken to hold. */
 const USUAL_LIST_SIZE = 10;
@@ -158,7 +158,7 @@ function sizeOf(
   const names = toList(listSize.slicingArguments).map(String);
   const slices = names.map((name) => args[name]).filter((value) => typeof value === 'number');
   if (names.length > 0 && slices.length !== 1 && listSize.requireOneSlicingArgument !== false) {
-    throw refuse(
+    throw requestError(
       'BAD_USER_INPUT',
       `${coordinate} needs exactly one of these arguments: ${names.join(', ')}.`,
       { nodes },

@@ -1,4 +1,4 @@
-import { refuse, type Refusal } from '../errors/request-error.js';
+import { requestError, type RequestError } from '../errors/request-error.js';
 
 /** The values in force. One that is off is `Infinity`. */
 export interface Limits {
@@ -54,9 +54,9 @@ export function resolveLimits(options: LimitOptions = {}): Limits {
 const STATUS: Partial<Record<keyof Limits, number>> = { bodyBytes: 413, batch: 400 };
 
 /** `problem` is the start of the sentence: "The query has too many tokens". */
-export function overLimit(limits: Limits, limit: keyof Limits, problem: string): Refusal {
+export function overLimit(limits: Limits, limit: keyof Limits, problem: string): RequestError {
   const max = limits[limit];
-  return refuse('LIMIT_EXCEEDED', `${problem}; the limit is ${max} (limits.${limit}).`, {
+  return requestError('LIMIT_EXCEEDED', `${problem}; the limit is ${max} (limits.${limit}).`, {
     status: STATUS[limit],
     extensions: { limit, max },
   });

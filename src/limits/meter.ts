@@ -136,7 +136,7 @@ function* untilAbandoned(
   budget: Budget,
 ): Generator {
   for (const item of items) {
-    if (budget.refusal) return;
+    if (budget.stoppedBy) return;
     yield map(item);
   }
 }

@@ -1,11 +1,11 @@
 import { isThenable, type MaybePromise } from '../values/guards.js';
-import type { Refusal } from '../errors/request-error.js';
+import type { RequestError } from '../errors/request-error.js';
 import { overLimit, type Limits } from './limits.js';
 
 /** If `work` is not done by `limits.timeoutMs`, the outcome is what `giveUp` returns or throws. */
 export function withTimeout<T>(
   work: () => MaybePromise<T>,
-  giveUp: (refusal: Refusal) => T,
+  giveUp: (reason: RequestError) => T,
   limits: Limits,
 ): MaybePromise<T> {
   const deadline = performance.now() + limits.timeoutMs;

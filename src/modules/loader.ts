@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { types } from 'node:util';
 import type { Report } from '../diagnostics/report.js';
-import { refusal } from '../diagnostics/schema-error.js';
+import { schemaError } from '../diagnostics/schema-error.js';
 import { displayPath } from '../diagnostics/places.js';
 import { codeOf, messageOf } from '../values/describe.js';
 import type { Ledger } from './hooks/ledger.js';
@@ -43,7 +43,7 @@ export class ModuleLoader {
     const { installHooks } = (await importAsIs('./hooks/install.js').catch((error: unknown) => {
       // A deployment that keeps only the files that it sees in use.
       if (codeOf(error) !== 'ERR_MODULE_NOT_FOUND') throw error;
-      throw refusal(
+      throw schemaError(
         `graphfold's compiler is incomplete: ${messageOf(error)}`,
         `${IMPORT_THEM}, or ship all of node_modules.`,
       );
@@ -92,7 +92,7 @@ function importAsIs(specifier: string): Promise<Exports> {
 function refuseIfUnrunnable(paths: readonly string[]): void {
   const path = paths.find(needsCompiling);
   if (path === undefined) return;
-  throw refusal(
+  throw schemaError(
     `graphfold is part of a bundle, where it cannot compile ${displayPath(path)}.`,
     `${IMPORT_THEM}, or keep graphfold out of the bundle: ` +
       'esbuild takes --packages=external, and Next.js serverExternalPackages: ["graphfold", "graphql"].',

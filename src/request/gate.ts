@@ -3,9 +3,9 @@ import { ContextExtender } from '../hooks/context.js';
 import type { Project } from '../project/project.js';
 import type { MaybePromise } from '../values/guards.js';
 import { andThen } from '../values/promises.js';
-import { admit, type Admitted, type Terms } from '../execution/operation.js';
+import { admit, type Operation, type Access } from '../execution/operation.js';
 import { DocumentCache } from '../documents/cache.js';
-import type { Exchange } from '../execution/client-request.js';
+import type { ClientRequest } from '../execution/client-request.js';
 import type { Limits } from '../limits/limits.js';
 import { meterSchema } from '../limits/meter.js';
 import type { OperationOptions } from './options.js';
@@ -20,7 +20,7 @@ export class Gate {
   readonly #public: DocumentCache;
   readonly #byAudience: ReadonlyMap<unknown, DocumentCache>;
   /** Set if no option depends on the request. */
-  readonly #fixedTerms: Terms | undefined;
+  readonly #fixedTerms: Access | undefined;
 
   constructor(
     { schema, audiences }: Project,
@@ -50,32 +50,36 @@ export class Gate {
     }
   }
 
-  createContext(exchange: Exchange): MaybePromise<unknown> {
+  createContext(request: ClientRequest): MaybePromise<unknown> {
     const { context } = this.#options;
-    const { req, res } = exchange;
-    const base = context ? context(exchange.details()) : { req };
+    const { req, res } = request;
+    const base = context ? context(request.details()) : { req };
     if (!this.#extender.isNeeded) return base;
     const expireAt = (time: number): void => {
-      exchange.expiresAt = Math.min(exchange.expiresAt, time);
+      request.expiresAt = Math.min(request.expiresAt, time);
     };
     return andThen(base, (made) => this.#extender.extend(made, { req, res, expireAt }));
   }
 
-  /** Finds, parses and checks an operation. Throws a `Refusal`, or what a user's function threw. */
-  admit(params: Params, context: unknown, exchange: Exchange): MaybePromise<Admitted> {
-    return andThen(this.#fixedTerms ?? this.#termsFor(params, context, exchange), (terms) =>
+  /** Finds, parses and checks an operation. Throws a `RequestError`, or what a user's function threw. */
+  admit(params: Params, context: unknown, request: ClientRequest): MaybePromise<Operation> {
+    return andThen(this.#fixedTerms ?? this.#termsFor(params, context, request), (terms) =>
       andThen(this.#lookup.find(params, terms.audience), ({ text, register }) => {
-        const admitted = admit(text, params, terms, context, exchange);
+        const admitted = admit(text, params, terms, context, request);
         return register ? andThen(register(), () => admitted) : admitted;
       }),
     );
   }
 
-  #termsFor({ variables, operationName }: Params, context: unknown, exchange: Exchange): MaybePromise<Terms> {
+  #termsFor(
+    { variables, operationName }: Params,
+    context: unknown,
+    request: ClientRequest,
+  ): MaybePromise<Access> {
     const { introspection = true, validationRules, audience } = this.#options;
-    const findRules = (): MaybePromise<Terms['rules']> =>
+    const findRules = (): MaybePromise<Access['rules']> =>
       typeof validationRules === 'function'
-        ? validationRules({ ...exchange.details(), context, variables, operationName })
+        ? validationRules({ ...request.details(), context, variables, operationName })
         : undefined;
     return andThen(audience?.(context), (name) =>
       andThen(typeof introspection === 'function' ? introspection(context) : introspection, (mayIntrospect) =>

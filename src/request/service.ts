@@ -5,9 +5,9 @@ import type { Project } from '../project/project.js';
 import { isThenable, type MaybePromise } from '../values/guards.js';
 import { andThen, attempt } from '../values/promises.js';
 import type { Accelerator } from '../execution/accelerator.js';
-import type { Admitted } from '../execution/operation.js';
-import { Presenter } from '../errors/formatter.js';
-import type { Exchange } from '../execution/client-request.js';
+import type { Operation } from '../execution/operation.js';
+import { ErrorFormatter } from '../errors/formatter.js';
+import type { ClientRequest } from '../execution/client-request.js';
 import { Executor } from '../execution/executor.js';
 import { Gate } from './gate.js';
 import { InFlight } from './in-flight.js';
@@ -17,19 +17,19 @@ import { withTimeout } from '../limits/timeout.js';
 import { Observers } from '../hooks/observers.js';
 import type { OperationOptions } from './options.js';
 import { readParams, type Params } from '../documents/params.js';
-import type { Refusal } from '../errors/request-error.js';
-import type { Reply } from '../errors/response.js';
+import type { RequestError } from '../errors/request-error.js';
+import type { GraphQLResponse } from '../errors/response.js';
 import { deliversIncrementally } from '../graphql/incremental.js';
 import { Streams } from '../execution/streams/streams.js';
 
-/** From a request to its reply, whatever the transport. It waits only where a user's function makes it. */
-export class Pipeline {
+/** From a request to its response, whatever the transport. It waits only where a user's function makes it. */
+export class Service {
   readonly limits: Limits;
-  readonly presenter: Presenter;
+  readonly formatter: ErrorFormatter;
   readonly #options: OperationOptions;
   readonly #gate: Gate;
   readonly #watchers: readonly Plugin[];
-  readonly #log = (error: unknown): string => this.presenter.log(error);
+  readonly #log = (error: unknown): string => this.formatter.log(error);
 
   readonly #executor: Executor;
   readonly #streams: Streams;
@@ -38,31 +38,34 @@ export class Pipeline {
   constructor(project: Project, options: OperationOptions, accelerator: Accelerator | undefined) {
     this.#options = options;
     this.limits = resolveLimits(options.limits);
-    this.presenter = new Presenter(options);
-    this.#executor = new Executor(this.presenter, accelerator);
-    this.#streams = new Streams(this.#executor, this.presenter, this.limits);
+    this.formatter = new ErrorFormatter(options);
+    this.#executor = new Executor(this.formatter, accelerator);
+    this.#streams = new Streams(this.#executor, this.formatter, this.limits);
     this.#gate = new Gate(project, options, this.limits, this.#log);
     this.#watchers = options.plugins?.filter((plugin) => plugin.onOperation !== undefined) ?? [];
   }
 
   /** Never throws. `context` stands in for the one that would be made. */
-  answer(raw: unknown, exchange: Exchange, context?: unknown): MaybePromise<Reply> {
-    return this.#guard(exchange, () => {
+  answer(raw: unknown, request: ClientRequest, context?: unknown): MaybePromise<GraphQLResponse> {
+    return this.#guard(request, () => {
       const params = readParams(raw);
-      return andThen(context ?? this.#gate.createContext(exchange), (made) =>
-        this.#run(params, made, exchange),
+      return andThen(context ?? this.#gate.createContext(request), (made) =>
+        this.#run(params, made, request),
       );
     });
   }
 
-  /** Never throws. A single reply means that the batch failed as a whole. */
-  answerBatch(raws: readonly unknown[], exchange: Exchange): MaybePromise<Reply | Reply[]> {
-    return this.#guard(exchange, async () => {
+  /** Never throws. A single response means that the batch failed as a whole. */
+  answerBatch(
+    raws: readonly unknown[],
+    request: ClientRequest,
+  ): MaybePromise<GraphQLResponse | GraphQLResponse[]> {
+    return this.#guard(request, async () => {
       if (raws.length > this.limits.batch)
         throw overLimit(this.limits, 'batch', 'The batch has too many operations');
-      const context = await this.#gate.createContext(exchange);
-      const run = async (raw: unknown): Promise<Reply> =>
-        this.#settle(exchange, () => this.#run(readParams(raw), context, exchange));
+      const context = await this.#gate.createContext(request);
+      const run = async (raw: unknown): Promise<GraphQLResponse> =>
+        this.#settle(request, () => this.#run(readParams(raw), context, request));
       return Promise.all(raws.map(run));
     });
   }
@@ -73,77 +76,79 @@ export class Pipeline {
     return this.#inFlight.drained();
   }
 
-  #run(params: Params, context: unknown, exchange: Exchange): MaybePromise<Reply> {
-    if (this.#watchers.length > 0) return this.#runObserved(params, context, exchange);
-    return andThen(this.#gate.admit(params, context, exchange), (admitted) =>
-      this.#execute(admitted, exchange),
+  #run(params: Params, context: unknown, request: ClientRequest): MaybePromise<GraphQLResponse> {
+    if (this.#watchers.length > 0) return this.#runObserved(params, context, request);
+    return andThen(this.#gate.admit(params, context, request), (admitted) =>
+      this.#execute(admitted, request),
     );
   }
 
-  #runObserved(params: Params, context: unknown, exchange: Exchange): MaybePromise<Reply> {
-    const known = { variables: params.variables, context, req: exchange.req, startTime: performance.now() };
+  #runObserved(params: Params, context: unknown, request: ClientRequest): MaybePromise<GraphQLResponse> {
+    const known = { variables: params.variables, context, req: request.req, startTime: performance.now() };
     let observers: Observers | undefined;
-    const observe = ({ operation, prepared }: Partial<Admitted>): Observers => {
+    const observe = ({ operation, prepared }: Partial<Operation>): Observers => {
       const operationName = operation?.name?.value;
       const observed = { ...known, type: operation?.operation, name: operationName, query: prepared?.text };
       return (observers ??= new Observers(this.#watchers, observed, this.#log));
     };
-    const end = (reply: Reply): Reply => {
-      observe({}).end(reply.body);
+    const end = (response: GraphQLResponse): GraphQLResponse => {
+      observe({}).end(response.body);
       // An observer was handed the body, and may have changed its shape.
-      return { ...reply, serialize: undefined };
+      return { ...response, serialize: undefined };
     };
-    exchange.onTimeout.push(end);
-    const reply = this.#settle(exchange, () =>
-      andThen(this.#gate.admit(params, context, exchange), (admitted) =>
-        observe(admitted).around(() => this.#execute(admitted, exchange)),
+    request.onTimeout.push(end);
+    const response = this.#settle(request, () =>
+      andThen(this.#gate.admit(params, context, request), (admitted) =>
+        observe(admitted).around(() => this.#execute(admitted, request)),
       ),
     );
-    return andThen(reply, end);
+    return andThen(response, end);
   }
 
-  #execute(admitted: Admitted, exchange: Exchange): MaybePromise<Reply> {
+  #execute(admitted: Operation, request: ClientRequest): MaybePromise<GraphQLResponse> {
     const { operation, schema, prepared, context } = admitted;
-    const { incrementalFormat, budget } = exchange;
+    const { incrementalFormat, budget } = request;
     return andThen(evaluateRootValue(this.#options.rootValue, context), (rootValue) => {
       if (operation.operation === OperationTypeNode.SUBSCRIPTION)
-        return this.#streams.subscribe(admitted, rootValue, exchange);
+        return this.#streams.subscribe(admitted, rootValue, request);
       if (incrementalFormat && deliversIncrementally(schema) && /@\s*(defer|stream)/.test(prepared.text)) {
-        return this.#streams.deliver(admitted, rootValue, exchange, incrementalFormat);
+        return this.#streams.deliver(admitted, rootValue, request, incrementalFormat);
       }
       return this.#executor.run(admitted, rootValue, budget);
     });
   }
 
-  #fail(failure: unknown, budget: Budget): Reply {
-    const reply = this.presenter.failure(failure);
+  #fail(failure: unknown, budget: Budget): GraphQLResponse {
+    const response = this.formatter.failure(failure);
     // Resolvers may have run, which a response without `data` would deny.
-    return budget.refusal && failure === budget.refusal ? { body: { ...reply.body, data: null } } : reply;
+    return budget.stoppedBy && failure === budget.stoppedBy
+      ? { body: { ...response.body, data: null } }
+      : response;
   }
 
-  #settle<T>(exchange: Exchange, work: () => MaybePromise<T>): MaybePromise<T | Reply> {
-    return attempt<T | Reply>(work, (failure) => this.#fail(failure, exchange.budget));
+  #settle<T>(request: ClientRequest, work: () => MaybePromise<T>): MaybePromise<T | GraphQLResponse> {
+    return attempt<T | GraphQLResponse>(work, (failure) => this.#fail(failure, request.budget));
   }
 
-  #guard<T>(exchange: Exchange, work: () => MaybePromise<T>): MaybePromise<T | Reply> {
+  #guard<T>(request: ClientRequest, work: () => MaybePromise<T>): MaybePromise<T | GraphQLResponse> {
     const answer =
       this.limits.timeoutMs === Infinity
-        ? this.#settle(exchange, work)
+        ? this.#settle(request, work)
         : withTimeout(
-            () => this.#settle(exchange, work),
-            (refusal) => this.#giveUp(exchange, refusal),
+            () => this.#settle(request, work),
+            (reason) => this.#giveUp(request, reason),
             this.limits,
           );
     if (isThenable(answer)) this.#inFlight.add(answer);
     return answer;
   }
 
-  #giveUp(exchange: Exchange, refusal: Refusal): Reply {
-    const { budget } = exchange;
-    budget.abandon(refusal);
-    const reply = this.#fail(budget.refusal, budget);
-    for (const listener of exchange.onTimeout) listener(reply);
-    exchange.abort(new DOMException(refusal.message, 'TimeoutError'));
-    return reply;
+  #giveUp(request: ClientRequest, reason: RequestError): GraphQLResponse {
+    const { budget } = request;
+    budget.abandon(reason);
+    const response = this.#fail(budget.stoppedBy, budget);
+    for (const listener of request.onTimeout) listener(response);
+    request.abort(new DOMException(reason.message, 'TimeoutError'));
+    return response;
   }
 }

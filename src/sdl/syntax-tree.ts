@@ -1,6 +1,6 @@
 import { Kind, print, type DocumentNode, type EnumValueDefinitionNode } from 'graphql';
 import { Report } from '../diagnostics/report.js';
-import { refusal } from '../diagnostics/schema-error.js';
+import { schemaError } from '../diagnostics/schema-error.js';
 import { didYouMean } from '../diagnostics/suggest.js';
 import { isObject } from '../values/guards.js';
 import { printTypeNode } from './canonical.js';
@@ -103,7 +103,7 @@ export class SyntaxTree {
     { onConflict = 'error' }: { readonly onConflict?: 'error' | 'replace' } = {},
   ): SyntaxTree {
     if (onConflict !== 'error' && onConflict !== 'replace')
-      throw refusal('"onConflict" must be "error" or "replace".');
+      throw schemaError('"onConflict" must be "error" or "replace".');
     const added = SyntaxTree.from(source).#declarations;
     const own = onConflict === 'replace' ? yieldTo(added, this.#declarations) : this.#declarations;
     const touched = new Set(added.map(declaredName));
@@ -171,7 +171,7 @@ function matches(name: string, pattern: NamePattern): boolean {
 }
 
 function notFound(name: NamePattern, known: readonly string[]): Error {
-  return refusal(
+  return schemaError(
     `The tree has no ${String(name)}.`,
     didYouMean(String(name), known, 'Check with "find" first.'),
   );

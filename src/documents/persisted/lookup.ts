@@ -3,7 +3,7 @@ import { isRecord, type MaybePromise } from '../../values/guards.js';
 import { andThen, attempt } from '../../values/promises.js';
 import { ByteCache } from '../../values/byte-cache.js';
 import type { Params } from '../params.js';
-import { badRequest, refuse, type Refusal } from '../../errors/request-error.js';
+import { badRequest, requestError, type RequestError } from '../../errors/request-error.js';
 import { loadManifest, sha256 } from './manifest.js';
 
 type FoundText = MaybePromise<string | null | undefined>;
@@ -64,7 +64,7 @@ export class QueryLookup {
     const hash = hashOf(extensions);
     const id = documentId ?? hash;
     if (id === undefined) return this.#fromText(query, undefined, audience);
-    if (!isOn) throw refuse('PERSISTED_QUERY_NOT_SUPPORTED', 'PersistedQueryNotSupported', UNCACHED);
+    if (!isOn) throw requestError('PERSISTED_QUERY_NOT_SUPPORTED', 'PersistedQueryNotSupported', UNCACHED);
     // An `id` beside a text may be only the client's number for the request.
     if (query !== undefined && !this.#only) return this.#fromText(query, hash, audience);
 
@@ -77,7 +77,7 @@ export class QueryLookup {
           : undefined;
       return andThen(stored, (storedText) => {
         if (typeof storedText === 'string') return { text: storedText };
-        throw refuse('PERSISTED_QUERY_NOT_FOUND', 'PersistedQueryNotFound', UNCACHED);
+        throw requestError('PERSISTED_QUERY_NOT_FOUND', 'PersistedQueryNotFound', UNCACHED);
       });
     });
   }
@@ -88,7 +88,7 @@ export class QueryLookup {
     const store = this.#store;
     if (!store || hash === undefined) return { text };
     if (sha256(text) !== hash) {
-      throw refuse('PERSISTED_QUERY_HASH_MISMATCH', 'The sha256Hash is not the hash of the query.', {
+      throw requestError('PERSISTED_QUERY_HASH_MISMATCH', 'The sha256Hash is not the hash of the query.', {
         status: 400,
       });
     }
@@ -105,8 +105,8 @@ function keyOf(hash: string, audience: string | undefined): string {
   return audience === undefined ? hash : `${audience}:${hash}`;
 }
 
-function required(): Refusal {
-  return refuse('PERSISTED_QUERY_REQUIRED', 'Only persisted operations are accepted (persisted.only).');
+function required(): RequestError {
+  return requestError('PERSISTED_QUERY_REQUIRED', 'Only persisted operations are accepted (persisted.only).');
 }
 
 function hashOf(extensions: Params['extensions']): string | undefined {

@@ -139,6 +139,6 @@ export function completeMember(
 /** A non-null field failed at once. graphql 16 first waits for the earlier fields that are under way. */
 export function abandonObject(run: Run, error: unknown, members: readonly unknown[]): Pending {
   const waiting = members.filter((member) => member instanceof Pending);
-  if (IS_GRAPHQL_17 || waiting.length === 0 || run.budget?.refusal) throw error;
+  if (IS_GRAPHQL_17 || waiting.length === 0 || run.budget?.stoppedBy) throw error;
   return new Doomed(run, error).follow(joinList(run, waiting, TICKS.object), TICKS.link);
 }

@@ -1,5 +1,5 @@
 import type { OperationDefinitionNode } from 'graphql';
-import { variableValuesOf, type Admitted } from '../operation.js';
+import { variableValuesOf, type Operation } from '../operation.js';
 import type { Accelerator, Execution } from '../accelerator.js';
 import type { Budget } from '../../limits/budget.js';
 import type { MeteredScope } from '../../limits/meter.js';
@@ -36,7 +36,7 @@ export class HotOperations implements Accelerator {
     this.#isEager = isEager;
   }
 
-  execute(admitted: Admitted, rootValue: unknown, budget: Budget): Execution | undefined {
+  execute(admitted: Operation, rootValue: unknown, budget: Budget): Execution | undefined {
     const { schema, prepared, operation, context, hideSuggestions } = admitted;
     const known = this.#known.get(operation) ?? this.#adopt(admitted);
     if (!known) return undefined;
@@ -45,7 +45,7 @@ export class HotOperations implements Accelerator {
     const compiled = known.variants.get(variables, () => compile(admitted, variables));
     if (!compiled) return undefined;
     const { widths, fragments } = prepared;
-    if (!budget.spend(known.rootWidth)) throw budget.refusal;
+    if (!budget.spend(known.rootWidth)) throw budget.stoppedBy;
     const scope: MeteredScope = { request: budget, budget, widths };
     const inputs = {
       schema,
@@ -60,7 +60,7 @@ export class HotOperations implements Accelerator {
     return { result: compiled.execute(inputs), serialize: compiled.serialize };
   }
 
-  #adopt(admitted: Admitted): Known | undefined {
+  #adopt(admitted: Operation): Known | undefined {
     const { prepared, operation } = admitted;
     // What introspection costs is known only by a dry run, which belongs to the other path.
     if (prepared.introspection.length > 0) return undefined;
@@ -75,19 +75,19 @@ export class HotOperations implements Accelerator {
   }
 }
 
-function isHeavy(admitted: Admitted): boolean {
+function isHeavy(admitted: Operation): boolean {
   if (admitted.prepared.depth <= HEAVY_LIST_NESTING) return false;
   const plan = planFor(admitted, valuesOf(variableValuesOf(admitted)));
   return plan !== undefined && plan.listNesting >= HEAVY_LIST_NESTING;
 }
 
-function compile(admitted: Admitted, variables: Variables): Compiled | undefined {
+function compile(admitted: Operation, variables: Variables): Compiled | undefined {
   const compiled = Compiled.from(planFor(admitted, variables), 'json');
   if (compiled) admitted.documents.grow(admitted.prepared, compiled.bytes);
   return compiled;
 }
 
-function planFor({ schema, prepared, operation }: Admitted, variables: Variables): Plan | undefined {
+function planFor({ schema, prepared, operation }: Operation, variables: Variables): Plan | undefined {
   const { fragments, widths } = prepared;
   return planOperation(
     { schema, fragments, variables },

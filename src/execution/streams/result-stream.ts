@@ -1,10 +1,10 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import type { FormattedExecutionResult } from 'graphql';
 import { attempt } from '../../values/promises.js';
-import type { Presenter } from '../../errors/formatter.js';
-import type { Exchange } from '../client-request.js';
+import type { ErrorFormatter } from '../../errors/formatter.js';
+import type { ClientRequest } from '../client-request.js';
 import { overLimit, type Limits } from '../../limits/limits.js';
-import { refuse } from '../../errors/request-error.js';
+import { requestError } from '../../errors/request-error.js';
 
 export type Payload = FormattedExecutionResult & { readonly hasNext?: boolean };
 
@@ -29,22 +29,22 @@ export class ResultStream {
   /** Set by the transport: how much it has not been able to send yet. */
   bufferedBytes = (): number => 0;
   readonly #source: StreamSource;
-  readonly #exchange: Exchange;
+  readonly #request: ClientRequest;
   readonly #limits: Limits;
-  readonly #presenter: Presenter;
+  readonly #formatter: ErrorFormatter;
   #wake: ((nothing: undefined) => void) | undefined;
   #expiry: NodeJS.Timeout | undefined;
   #reads = 0;
   #hasEnded = false;
 
-  constructor(source: StreamSource, exchange: Exchange, limits: Limits, presenter: Presenter) {
+  constructor(source: StreamSource, request: ClientRequest, limits: Limits, formatter: ErrorFormatter) {
     this.#source = source;
-    this.#exchange = exchange;
+    this.#request = request;
     this.#limits = limits;
-    this.#presenter = presenter;
+    this.#formatter = formatter;
     // The client may have left while the source was being set up.
-    if (exchange.signal.aborted) this.end();
-    else exchange.signal.addEventListener('abort', () => this.end(), { once: true });
+    if (request.signal.aborted) this.end();
+    else request.signal.addEventListener('abort', () => this.end(), { once: true });
     this.#watchExpiry();
   }
 
@@ -63,15 +63,15 @@ export class ResultStream {
   end(failure?: unknown): void {
     if (this.#hasEnded) return;
     this.#hasEnded = true;
-    if (failure !== undefined) this.failure = this.#presenter.failure(failure).body;
+    if (failure !== undefined) this.failure = this.#formatter.failure(failure).body;
     clearTimeout(this.#expiry);
     this.#wake?.(undefined);
     void attempt(
       () => this.#source.release(),
-      (error) => isAbort(error) || this.#presenter.log(error),
+      (error) => isAbort(error) || this.#formatter.log(error),
     );
     // A generator that is waiting cannot be returned from. Only the signal reaches it.
-    this.#exchange.abort();
+    this.#request.abort();
   }
 
   async #read(): Promise<Payload | undefined> {
@@ -100,9 +100,9 @@ export class ResultStream {
   }
 
   #watchExpiry(): void {
-    const left = this.#exchange.expiresAt - Date.now();
+    const left = this.#request.expiresAt - Date.now();
     if (this.#hasEnded || left === Infinity) return;
-    if (left <= 0) this.end(refuse('UNAUTHENTICATED', 'The credentials have expired.'));
+    if (left <= 0) this.end(requestError('UNAUTHENTICATED', 'The credentials have expired.'));
     else this.#expiry = setTimeout(() => this.#watchExpiry(), Math.min(left, LONGEST_TIMER));
   }
 }

@@ -1,14 +1,14 @@
 import { isAsyncIterable, type MaybePromise } from '../../values/guards.js';
-import { variableValuesOf, type Admitted } from '../operation.js';
-import type { Presenter } from '../../errors/formatter.js';
-import type { Exchange } from '../client-request.js';
+import { variableValuesOf, type Operation } from '../operation.js';
+import type { ErrorFormatter } from '../../errors/formatter.js';
+import type { ClientRequest } from '../client-request.js';
 import type { Executor } from '../executor.js';
 import { meteredArguments } from '../interpret.js';
 import { Budget } from '../../limits/budget.js';
 import type { Limits } from '../../limits/limits.js';
 import { withTimeout } from '../../limits/timeout.js';
-import { refuse, type Refusal } from '../../errors/request-error.js';
-import type { Reply } from '../../errors/response.js';
+import { requestError, type RequestError } from '../../errors/request-error.js';
+import type { GraphQLResponse } from '../../errors/response.js';
 import {
   executeIncrementally,
   openSource,
@@ -22,19 +22,19 @@ import { ResultStream, type Payload, type StreamSource } from './result-stream.j
 export class Streams {
   readonly #open = new Set<ResultStream>();
   readonly #executor: Executor;
-  readonly #presenter: Presenter;
+  readonly #formatter: ErrorFormatter;
   readonly #limits: Limits;
   #isClosed = false;
 
-  constructor(executor: Executor, presenter: Presenter, limits: Limits) {
+  constructor(executor: Executor, formatter: ErrorFormatter, limits: Limits) {
     this.#executor = executor;
-    this.#presenter = presenter;
+    this.#formatter = formatter;
     this.#limits = limits;
   }
 
-  async subscribe(admitted: Admitted, rootValue: unknown, exchange: Exchange): Promise<Reply> {
-    if (!exchange.takesEvents) {
-      throw refuse(
+  async subscribe(admitted: Operation, rootValue: unknown, request: ClientRequest): Promise<GraphQLResponse> {
+    if (!request.takesEvents) {
+      throw requestError(
         'BAD_REQUEST',
         'A subscription needs a WebSocket, a request of its own with "Accept: text/event-stream", or endpoint.subscribe().',
       );
@@ -42,44 +42,44 @@ export class Streams {
     if (this.#isClosed) throw closing();
     // Bad variables are refused here, so that what graphql reports below comes from the resolver.
     variableValuesOf(admitted);
-    const source = await openSource(meteredArguments(admitted, rootValue, exchange.budget));
-    if (!isAsyncIterable(source)) return { ...this.#presenter.result(source), isRefusal: true };
+    const source = await openSource(meteredArguments(admitted, rootValue, request.budget));
+    if (!isAsyncIterable(source)) return { ...this.#formatter.result(source), isRequestError: true };
 
     const events = source[Symbol.asyncIterator]();
     const read = async (): Promise<Payload | undefined> => {
       const event = await events.next();
-      if (event.done || exchange.signal.aborted) return undefined;
+      if (event.done || request.signal.aborted) return undefined;
       // Events count towards compiling, as requests do.
       admitted.prepared.hits++;
       // A budget of its own also gives each event its own calls to `batch`.
       const budget = new Budget(this.#limits);
       return (await this.#inTime(() => this.#executor.run(admitted, event.value, budget), budget)).body;
     };
-    return { body: {}, stream: this.#track({ read, release: () => events.return?.() }, exchange) };
+    return { body: {}, stream: this.#track({ read, release: () => events.return?.() }, request) };
   }
 
   async deliver(
-    admitted: Admitted,
+    admitted: Operation,
     rootValue: unknown,
-    exchange: Exchange,
+    request: ClientRequest,
     format: IncrementalFormat,
-  ): Promise<Reply> {
-    const { budget } = exchange;
+  ): Promise<GraphQLResponse> {
+    const { budget } = request;
     const result = await executeIncrementally(meteredArguments(admitted, rootValue, budget), format);
     if (!('initialResult' in result)) return this.#executor.present(result, budget);
 
     const updates = result.subsequentResults;
     const read = async (): Promise<Payload | undefined> => {
       const update = await this.#inTime(() => updates.next(), budget);
-      if (budget.refusal) throw budget.refusal;
+      if (budget.stoppedBy) throw budget.stoppedBy;
       return update.done ? undefined : this.#presentUpdate(update.value);
     };
-    const stream = this.#track({ read, release: () => updates.return() }, exchange);
+    const stream = this.#track({ read, release: () => updates.return() }, request);
     try {
       return { ...this.#executor.present(result.initialResult, budget), stream };
-    } catch (refusal) {
+    } catch (reason) {
       stream.end();
-      throw refusal;
+      throw reason;
     }
   }
 
@@ -89,20 +89,20 @@ export class Streams {
     for (const stream of this.#open) stream.end(closing());
   }
 
-  #track(source: StreamSource, exchange: Exchange): ResultStream {
-    const stream = new ResultStream(source, exchange, this.#limits, this.#presenter);
-    if (exchange.signal.aborted) return stream;
+  #track(source: StreamSource, request: ClientRequest): ResultStream {
+    const stream = new ResultStream(source, request, this.#limits, this.#formatter);
+    if (request.signal.aborted) return stream;
     this.#open.add(stream);
-    exchange.signal.addEventListener('abort', () => this.#open.delete(stream), { once: true });
+    request.signal.addEventListener('abort', () => this.#open.delete(stream), { once: true });
     if (this.#isClosed) stream.end(closing());
     return stream;
   }
 
   #inTime<T>(work: () => MaybePromise<T>, budget: Budget): MaybePromise<T> {
     if (this.#limits.timeoutMs === Infinity) return work();
-    const giveUp = (refusal: Refusal): never => {
-      budget.abandon(refusal);
-      throw refusal;
+    const giveUp = (reason: RequestError): never => {
+      budget.abandon(reason);
+      throw reason;
     };
     return withTimeout(work, giveUp, this.#limits);
   }
@@ -110,7 +110,7 @@ export class Streams {
   #presentUpdate({ incremental, completed, ...rest }: Update): Payload {
     const present = ({ errors, ...part }: Part): object => ({
       ...part,
-      ...(errors && { errors: this.#presenter.result({ errors }).body.errors }),
+      ...(errors && { errors: this.#formatter.result({ errors }).body.errors }),
     });
     return {
       ...rest,
@@ -120,6 +120,6 @@ export class Streams {
   }
 }
 
-function closing(): Refusal {
-  return refuse('SERVICE_UNAVAILABLE', 'The server is shutting down.', { status: 503 });
+function closing(): RequestError {
+  return requestError('SERVICE_UNAVAILABLE', 'The server is shutting down.', { status: 503 });
 }

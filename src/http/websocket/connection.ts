@@ -1,7 +1,7 @@
 import { ServerResponse, type IncomingMessage } from 'node:http';
-import { Exchange } from '../../execution/client-request.js';
+import { ClientRequest } from '../../execution/client-request.js';
 import { overLimit } from '../../limits/limits.js';
-import type { Pipeline } from '../../request/service.js';
+import type { Service } from '../../request/service.js';
 import type { Payload } from '../../execution/streams/result-stream.js';
 import { isRecord } from '../../values/guards.js';
 import { withPromptReturn } from '../../values/promises.js';
@@ -20,13 +20,13 @@ export class OperationFailure extends Error {
 
 /** The operations of one WebSocket. Each is a request of its own, with its own context. */
 export class Connection {
-  readonly #pipeline: Pipeline;
+  readonly #service: Service;
   readonly #handshake: IncomingMessage;
   readonly #bufferedBytes: () => number;
   #active = 0;
 
-  constructor(pipeline: Pipeline, handshake: IncomingMessage, bufferedBytes: () => number) {
-    this.#pipeline = pipeline;
+  constructor(service: Service, handshake: IncomingMessage, bufferedBytes: () => number) {
+    this.#service = service;
     this.#handshake = handshake;
     this.#bufferedBytes = bufferedBytes;
   }
@@ -37,23 +37,23 @@ export class Connection {
     // Browsers cannot set headers on a WebSocket, so tokens come with the connection's first message.
     const authorization = authorizationIn(connectionParams) ?? authorizationIn(connectionParams?.headers);
     if (authorization !== undefined) req.headers.authorization = authorization;
-    const exchange = new Exchange(req, new ServerResponse(req), this.#pipeline.limits);
-    exchange.takesEvents = true;
-    exchange.connectionParams = connectionParams;
-    return withPromptReturn(this.#run(raw, exchange), () => exchange.abort());
+    const request = new ClientRequest(req, new ServerResponse(req), this.#service.limits);
+    request.takesEvents = true;
+    request.connectionParams = connectionParams;
+    return withPromptReturn(this.#run(raw, request), () => request.abort());
   }
 
-  async *#run(raw: unknown, exchange: Exchange): AsyncGenerator<Payload> {
-    const { limits, presenter } = this.#pipeline;
+  async *#run(raw: unknown, request: ClientRequest): AsyncGenerator<Payload> {
+    const { limits, formatter } = this.#service;
     if (this.#active >= limits.subscriptions) {
       throw new OperationFailure(
-        presenter.failure(overLimit(limits, 'subscriptions', 'The connection has too many operations')).body,
+        formatter.failure(overLimit(limits, 'subscriptions', 'The connection has too many operations')).body,
       );
     }
     this.#active++;
     try {
-      const { body, isRefusal, stream } = await this.#pipeline.answer(raw, exchange);
-      if (isRefusal) throw new OperationFailure(body);
+      const { body, isRequestError, stream } = await this.#service.answer(raw, request);
+      if (isRequestError) throw new OperationFailure(body);
       if (!stream) return yield body;
       stream.bufferedBytes = this.#bufferedBytes;
       for (let payload; (payload = await stream.next());) yield payload;

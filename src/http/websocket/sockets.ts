@@ -4,7 +4,7 @@ import type { Duplex } from 'node:stream';
 import { GraphQLSchema, parse, type ExecutionResult } from 'graphql';
 import { CloseCode, handleProtocols, makeServer, type Server } from 'graphql-ws';
 import { WebSocketServer, type WebSocket } from 'ws';
-import type { Pipeline } from '../../request/service.js';
+import type { Service } from '../../request/service.js';
 import { bigIntAsString } from '../../errors/response.js';
 import { ignore } from '../../values/promises.js';
 import { PING_MS } from '../stream-response.js';
@@ -15,16 +15,16 @@ const CLOSE_WAIT_MS = 1000;
 
 /** Speaks graphql-ws on the sockets of one endpoint. */
 export class Sockets {
-  readonly #pipeline: Pipeline;
+  readonly #service: Service;
   readonly #handshakes: WebSocketServer;
   readonly #protocol: Server<Connection>;
 
-  constructor(pipeline: Pipeline) {
-    const { limits, presenter } = pipeline;
-    this.#pipeline = pipeline;
+  constructor(service: Service) {
+    const { limits, formatter } = service;
+    this.#service = service;
     const maxPayload = limits.bodyBytes === Infinity ? 0 : limits.bodyBytes;
     this.#handshakes = new WebSocketServer({ noServer: true, maxPayload, handleProtocols });
-    // The pipeline parses and runs every operation, so the library is shown each as the same subscription.
+    // The service parses and runs every operation, so the library is shown each as the same subscription.
     const standIn = { schema: new GraphQLSchema({}), document: parse('subscription { results }') };
     this.#protocol = makeServer<Record<string, unknown>, Connection>({
       onSubscribe: ({ extra, connectionParams }, _id, payload) => ({
@@ -36,7 +36,7 @@ export class Sockets {
       onError: (_context, _id, _payload, [error]) => {
         const cause = error?.originalError;
         return (
-          (cause instanceof OperationFailure ? cause.payload : presenter.unserialisable(cause ?? error).body)
+          (cause instanceof OperationFailure ? cause.payload : formatter.unserialisable(cause ?? error).body)
             .errors ?? [{ message: 'The operation failed.' }]
         );
       },
@@ -60,7 +60,7 @@ export class Sockets {
   }
 
   #serve(ws: WebSocket, req: IncomingMessage): void {
-    const { limits, presenter } = this.#pipeline;
+    const { limits, formatter } = this.#service;
     const send = (data: string): void => {
       if (ws.readyState !== ws.OPEN) return;
       ws.send(data, () => ws.isPaused && ws.bufferedAmount <= limits.streamBytes && ws.resume());
@@ -73,7 +73,7 @@ export class Sockets {
           const isClientsFault =
             error instanceof RangeError ||
             (error instanceof Error && error.message.startsWith('Unexpected message'));
-          if (!isClientsFault) presenter.log(error);
+          if (!isClientsFault) formatter.log(error);
           ws.close(isClientsFault ? CloseCode.BadRequest : CloseCode.InternalServerError);
         });
       });
@@ -82,7 +82,7 @@ export class Sockets {
       ws.close(code, Buffer.byteLength(reason) > 120 ? '' : reason);
     const closed = this.#protocol.opened(
       { protocol: ws.protocol, send, close, onMessage },
-      new Connection(this.#pipeline, req, () => ws.bufferedAmount),
+      new Connection(this.#service, req, () => ws.bufferedAmount),
     );
 
     let isAlive = true;
@@ -95,7 +95,7 @@ export class Sockets {
     // The library closes the socket after a bad frame, which is the client's fault.
     ws.on('error', ignore).once('close', (code, reason) => {
       clearInterval(pings);
-      closed(code, String(reason)).catch((error: unknown) => presenter.log(error));
+      closed(code, String(reason)).catch((error: unknown) => formatter.log(error));
     });
   }
 }

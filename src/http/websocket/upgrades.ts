@@ -1,8 +1,8 @@
 import type { IncomingMessage, Server } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { TLSSocket } from 'node:tls';
-import { refusal } from '../../diagnostics/schema-error.js';
-import type { Pipeline } from '../../request/service.js';
+import { schemaError } from '../../diagnostics/schema-error.js';
+import type { Service } from '../../request/service.js';
 import { ignore } from '../../values/promises.js';
 import type { Cors } from '../cors.js';
 import type { Sockets } from './sockets.js';
@@ -13,27 +13,27 @@ type UpgradeListener = (req: IncomingMessage, socket: Duplex, head: Buffer) => v
 
 /** Takes the WebSocket handshakes that are meant for one endpoint. */
 export class Upgrades {
-  readonly #pipeline: Pipeline;
+  readonly #service: Service;
   readonly #cors: Cors | undefined;
   #sockets: Promise<Sockets> | undefined;
   #isClosed = false;
 
-  constructor(pipeline: Pipeline, cors: Cors | undefined) {
-    this.#pipeline = pipeline;
+  constructor(service: Service, cors: Cors | undefined) {
+    this.#service = service;
     this.#cors = cors;
   }
 
   attach(server: Server, path: string): void {
     if (typeof server?.listeners !== 'function' || typeof server === 'function') {
-      throw refusal(
+      throw schemaError(
         'attach() needs the HTTP server.',
         'Give it what listen() or app.listen() returns, not the app.',
       );
     }
     if (typeof path !== 'string' || !path.startsWith('/'))
-      throw refusal('The path for attach() must start with "/".');
+      throw schemaError('The path for attach() must start with "/".');
     const own = trimmed(path);
-    if (pathsOn(server).includes(own)) throw refusal(`An endpoint is already attached at ${path}.`);
+    if (pathsOn(server).includes(own)) throw schemaError(`An endpoint is already attached at ${path}.`);
 
     const listener: UpgradeListener = (req, socket, head) => {
       const isWebSocket = req.headers.upgrade?.toLowerCase() === 'websocket';
@@ -62,11 +62,11 @@ export class Upgrades {
       if (!this.#cors.credentials) delete req.headers.cookie;
     }
     socket.on('error', ignore);
-    this.#sockets ??= import('./sockets.js').then(({ Sockets }) => new Sockets(this.#pipeline));
+    this.#sockets ??= import('./sockets.js').then(({ Sockets }) => new Sockets(this.#service));
     this.#sockets
       .then((sockets) => sockets.accept(req, socket, head))
       .catch((error: unknown) => {
-        this.#pipeline.presenter.log(error);
+        this.#service.formatter.log(error);
         socket.destroy();
       });
   }

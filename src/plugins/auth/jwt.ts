@@ -1,7 +1,7 @@
 import { createPublicKey, KeyObject, type JsonWebKey, type webcrypto } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { GraphQLError } from 'graphql';
-import { refusal } from '../../diagnostics/schema-error.js';
+import { schemaError } from '../../diagnostics/schema-error.js';
 import { importPeer } from '../../modules/peer.js';
 import { either, group, listOf, LOCATION, OBJECT, oneOrMany, shape, STRING } from '../../options/shapes.js';
 import type { Problems } from '../../hooks/plugin.js';
@@ -95,16 +95,16 @@ export class BearerTokens {
 
 function keyOf({ secret, publicKey, jwksUrl, algorithms }: JwtOptions): Uint8Array | KeyObject | URL {
   if ([secret, publicKey, jwksUrl].filter((given) => given !== undefined).length !== 1) {
-    throw refusal(
+    throw schemaError(
       '"auth.jwt" needs exactly one of secret, publicKey and jwksUrl.',
       'If it comes from the environment, check that it is set.',
     );
   }
   if (!algorithms?.length)
-    throw refusal('"auth.jwt" needs "algorithms".', 'List those that your tokens are signed with.');
+    throw schemaError('"auth.jwt" needs "algorithms".', 'List those that your tokens are signed with.');
   // A public key must never serve as an HMAC secret, since anyone could then sign with it.
   if (algorithms.some((name) => name.startsWith('HS') !== (secret !== undefined))) {
-    throw refusal(
+    throw schemaError(
       '"auth.jwt.algorithms" does not fit the key.',
       'HS algorithms need "secret", and the others "publicKey" or "jwksUrl".',
     );
@@ -114,7 +114,7 @@ function keyOf({ secret, publicKey, jwksUrl, algorithms }: JwtOptions): Uint8Arr
   try {
     return toPublicKey(publicKey!);
   } catch (error) {
-    throw refusal(
+    throw schemaError(
       `"auth.jwt.publicKey" cannot be read: ${messageOf(error)}`,
       'Give PEM text, a JWK or a key object.',
     );

@@ -1,4 +1,4 @@
-import { refusal } from '../../diagnostics/schema-error.js';
+import { schemaError } from '../../diagnostics/schema-error.js';
 import type { PersistedStore } from '../../documents/persisted/lookup.js';
 import { isSchemaOnly } from '../../options/schema-only.js';
 import { checkShapes, COUNT, FUNCTION, OBJECT, STRING } from '../../options/shapes.js';
@@ -41,7 +41,7 @@ const UNCONNECTED: RedisBackend = {
 export function redis(url: string | undefined, options: RedisOptions = {}): RedisBackend {
   if (isSchemaOnly()) return UNCONNECTED;
   if (typeof url !== 'string' || !/^(rediss?:\/\/|\/)/.test(url)) {
-    throw refusal(
+    throw schemaError(
       'redis() needs a URL such as redis://localhost:6379.',
       'If it comes from the environment, check that it is set.',
     );
