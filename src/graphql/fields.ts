@@ -6,7 +6,7 @@ import {
   type GraphQLObjectType,
   type GraphQLSchema,
 } from 'graphql';
-import type { FieldResolver } from '../resolvers/types.js';
+import type { FieldResolver } from './types.js';
 
 export type Field = GraphQLField<unknown, unknown, Record<string, unknown>>;
 

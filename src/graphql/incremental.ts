@@ -2,8 +2,8 @@
 import * as graphql from 'graphql';
 import type { ExecutionArgs, ExecutionResult, GraphQLError, GraphQLSchema } from 'graphql';
 import * as execution from 'graphql/execution/execute.js';
-import { IS_GRAPHQL_17 } from './variables.js';
 import type { MaybePromise } from '../values/guards.js';
+import { GRAPHQL } from './version.js';
 
 export interface Part {
   readonly errors?: readonly GraphQLError[];
@@ -26,7 +26,9 @@ type ExecuteIncrementally = (args: ExecutionArgs) => MaybePromise<ExecutionResul
 export type IncrementalFormat = 'current' | 'legacy';
 
 export function deliversIncrementally(schema: GraphQLSchema): boolean {
-  return IS_GRAPHQL_17 && Boolean(schema.getDirective('defer') ?? schema.getDirective('stream'));
+  return (
+    GRAPHQL.hasIncrementalDelivery && Boolean(schema.getDirective('defer') ?? schema.getDirective('stream'))
+  );
 }
 
 export function executeIncrementally(

@@ -1,8 +1,8 @@
 // graphql 16 calls `then` on whatever has one and goes on with the result. These small thenables use that
 // to watch an execution without changing its timing, which decides the order of its errors.
-import { IS_GRAPHQL_17 } from './variables.js';
 import { isThenable } from '../values/guards.js';
 import { ignore } from '../values/promises.js';
+import { GRAPHQL } from './version.js';
 
 type Callback = (value: unknown) => unknown;
 
@@ -14,7 +14,7 @@ interface Thenable {
 export function intercept(thenable: PromiseLike<unknown>, map: Callback | undefined): unknown {
   const promise = Promise.resolve(thenable);
   if (!map) return promise;
-  if (IS_GRAPHQL_17) return promise.then(map);
+  if (GRAPHQL.awaitsValues) return promise.then(map);
   return {
     then: (onValue, onError) => promise.then((value) => onValue(map(value)), onError),
   } satisfies Thenable;

@@ -11,8 +11,8 @@ import {
   type GraphQLSchema,
 } from 'graphql';
 import { QueryDocumentKeys } from 'graphql/language/ast.js';
-import { IS_GRAPHQL_17 } from './variables.js';
 import { rulesFor } from './relevant-rules.js';
+import { IS_17 } from './version.js';
 
 type Key = string | number | undefined;
 type Parent = ASTNode | readonly ASTNode[];
@@ -58,9 +58,7 @@ export function validateBySpecifiedRules(
     errors.push(error);
   };
   const typeInfo = new TypeInfo(schema);
-  const settings = (
-    IS_GRAPHQL_17 ? { hideSuggestions, allowEmptySelectionSets: true } : hideSuggestions
-  ) as boolean;
+  const settings = (IS_17 ? { hideSuggestions, allowEmptySelectionSets: true } : hideSuggestions) as boolean;
   const context = new ValidationContext(schema, document, typeInfo, report, settings);
   const walker = new Walker(typeInfo);
   for (const rule of rulesFor(text, document)) walker.listen(rule(context) as Record<string, Handlers>);

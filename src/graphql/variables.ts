@@ -1,7 +1,6 @@
 import {
   getArgumentValues,
   getVariableValues,
-  versionInfo,
   type FieldNode,
   type GraphQLError,
   type GraphQLSchema,
@@ -9,15 +8,14 @@ import {
 } from 'graphql';
 import type { Variables } from './collect-fields.js';
 import type { Field } from './fields.js';
-import type { Args } from '../resolvers/types.js';
-
-export const IS_GRAPHQL_17 = versionInfo.major >= 17;
+import type { Args } from './types.js';
+import { IS_17 } from './version.js';
 
 /** Variables as the installed graphql passes them around: the values in 16, `{ sources, coerced }` in 17. */
 export type VariableValues = Readonly<Record<string, unknown>>;
 
 export function valuesOf(variableValues: VariableValues): Variables {
-  return IS_GRAPHQL_17 ? (variableValues.coerced as Variables) : variableValues;
+  return IS_17 ? (variableValues.coerced as Variables) : variableValues;
 }
 
 export type Coercion =

@@ -22,7 +22,7 @@ import {
   type SelectionScope,
 } from '../graphql/collect-fields.js';
 import type { Field } from '../graphql/fields.js';
-import type { Args } from '../resolvers/types.js';
+import type { Args } from '../graphql/types.js';
 import { argumentsOf, valuesOf, type VariableValues } from '../graphql/variables.js';
 import { getOrCreate, toList, type Group } from '../values/collections.js';
 import { isRecord } from '../values/guards.js';

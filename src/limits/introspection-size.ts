@@ -10,7 +10,7 @@ import {
 import { collectFields, type Fragments } from '../graphql/collect-fields.js';
 import type { Field } from '../graphql/fields.js';
 import { argumentsOf, valuesOf, type VariableValues } from '../graphql/variables.js';
-import type { Args } from '../resolvers/types.js';
+import type { Args } from '../graphql/types.js';
 import type { Group } from '../values/collections.js';
 
 interface Step {

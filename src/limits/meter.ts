@@ -10,13 +10,13 @@ import {
 } from 'graphql';
 import { scopeOf, type ExecutionScope } from '../graphql/execution-scope.js';
 import { fieldsOf, objectTypesOf, type Field } from '../graphql/fields.js';
-import type { FieldResolver } from '../resolvers/types.js';
-import { IS_GRAPHQL_17 } from '../graphql/variables.js';
+import type { FieldResolver } from '../graphql/types.js';
 import { isAsyncIterable, isIterableObject, isThenable } from '../values/guards.js';
 import { ignoreRejections } from '../values/promises.js';
 import { guardListItem, intercept } from '../graphql/thenables.js';
 import type { Budget } from './budget.js';
 import type { Widths } from './widths.js';
+import { GRAPHQL } from '../graphql/version.js';
 
 export interface MeteredScope extends ExecutionScope {
   readonly budget: Budget;
@@ -86,7 +86,7 @@ const chargeObject: Charge = (value, width, budget) =>
 function chargeList(type: GraphQLOutputType): Charge {
   const itemType = (getNullableType(type) as { ofType: GraphQLOutputType }).ofType;
   const chargeItem = isListType(getNullableType(itemType)) ? whenReached(chargeList(itemType)) : undefined;
-  const needsGuard = !IS_GRAPHQL_17 && isNonNullType(itemType);
+  const needsGuard = GRAPHQL.abandonsListItems && isNonNullType(itemType);
   const isLeaf = !isCompositeType(getNamedType(itemType));
 
   return (list, width, budget) => {
@@ -114,7 +114,7 @@ function chargeList(type: GraphQLOutputType): Charge {
       return prepare(item);
     };
     if (list instanceof Error) return list;
-    if (IS_GRAPHQL_17 && isAsyncIterable(list)) return mapAsyncItems(list, take);
+    if (GRAPHQL.readsAsyncLists && isAsyncIterable(list)) return mapAsyncItems(list, take);
     return isIterableObject(list) ? mapItems(list, take) : list;
   };
 }

@@ -6,7 +6,7 @@ import { describeValue, plural } from '../values/describe.js';
 import { isObject, isPlainObject, type MaybePromise } from '../values/guards.js';
 import { scopeOf } from '../graphql/execution-scope.js';
 import { standingFor } from './selection.js';
-import type { Args } from './types.js';
+import type { Args } from '../graphql/types.js';
 
 export type BatchFunction<Parent, Arguments, Context, Result> = (
   parents: readonly Parent[],

@@ -10,7 +10,7 @@ import {
 } from 'graphql';
 import { getOrCreate, groupBy } from '../values/collections.js';
 import { collectFields } from '../graphql/collect-fields.js';
-import type { Args } from './types.js';
+import type { Args } from '../graphql/types.js';
 import { argumentsOf, valuesOf } from '../graphql/variables.js';
 
 export interface SelectedField {

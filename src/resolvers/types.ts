@@ -1,14 +1,6 @@
 import type { GraphQLResolveInfo } from 'graphql';
 import type { MaybePromise } from '../values/guards.js';
-
-export type Args = Record<string, unknown>;
-
-export type FieldResolver = (
-  parent: unknown,
-  args: Args,
-  context: unknown,
-  info: GraphQLResolveInfo,
-) => unknown;
+import type { Args } from '../graphql/types.js';
 
 /**
  * Any function of a resolver's shape. As a method its parameters are compared loosely, so that users

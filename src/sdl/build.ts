@@ -1,11 +1,4 @@
-import {
-  buildASTSchema,
-  isInputObjectType,
-  Kind,
-  versionInfo,
-  type DocumentNode,
-  type GraphQLSchema,
-} from 'graphql';
+import { buildASTSchema, isInputObjectType, Kind, type DocumentNode, type GraphQLSchema } from 'graphql';
 import { groupBy } from '../values/collections.js';
 import type { Report } from '../diagnostics/report.js';
 import { checkBuiltInTypes } from './checks/built-in-types.js';
@@ -16,6 +9,7 @@ import { checkExtensionBases } from './checks/extension-bases.js';
 import { checkIncrementalDelivery } from './checks/incremental-delivery.js';
 import { checkKnownTypes } from './checks/known-types.js';
 import { isTypeDeclaration, nameOf, type Declaration } from './nodes.js';
+import { GRAPHQL } from '../graphql/version.js';
 
 const CHECKS: readonly Check[] = [
   checkBuiltInTypes,
@@ -41,7 +35,7 @@ export function checkDeclarations(merged: readonly Declaration[], context: Check
 }
 
 export function buildSchema(document: CheckedDocument): GraphQLSchema {
-  if (versionInfo.major >= 17) return buildASTSchema(document, { assumeValidSDL: true });
+  if (GRAPHQL.coercesDefaultsLate) return buildASTSchema(document, { assumeValidSDL: true });
 
   // graphql 16 overflows the stack at an input field whose default is of its own type, so the defaults
   // of input fields are kept from it. `withFreshDefaults` finds them on the restored nodes.

@@ -4,7 +4,6 @@ import {
   isObjectType,
   print,
   valueFromAST,
-  versionInfo,
   type ConstValueNode,
   type GraphQLArgument,
   type GraphQLInputField,
@@ -12,6 +11,7 @@ import {
 } from 'graphql';
 import type { Report } from '../diagnostics/report.js';
 import { literalProblem } from './literals.js';
+import { GRAPHQL } from '../graphql/version.js';
 
 interface Defaulted {
   readonly coordinate: string;
@@ -59,7 +59,7 @@ export function withFreshDefaults(schema: GraphQLSchema, report: Report, bind: (
       report.error(`${print(literal)} is not a valid default for ${coordinate}.`, [literal], problem);
     return !problem;
   });
-  if (versionInfo.major < 17) coerceDefaults(valid, report);
+  if (!GRAPHQL.coercesDefaultsLate) coerceDefaults(valid, report);
   // A bad default still makes its argument optional, or the later checks would complain of that too.
   for (const { input } of defaults) if (report.hasErrors) input.defaultValue ??= null;
 }

@@ -1,10 +1,10 @@
 import { GraphQLError } from 'graphql';
-import { IS_GRAPHQL_17 } from '../../graphql/variables.js';
 import { isAsyncIterable, isIterableObject } from '../../values/guards.js';
 import { attempt, ignore, ignoreRejections } from '../../values/promises.js';
 import { joinList, Pending, resume, toPromise } from './pending.js';
 import type { ListPlan, Path } from './plan.js';
 import type { Run } from './run.js';
+import { GRAPHQL } from '../../graphql/version.js';
 
 type CompleteItem = (item: unknown, path: Path) => unknown;
 
@@ -21,7 +21,7 @@ export function completeIterable(
     run.spend(plan.price);
     return completeItem(item, { prev: path, key: results.length, typename: undefined });
   };
-  if (IS_GRAPHQL_17 && isAsyncIterable(list)) {
+  if (GRAPHQL.readsAsyncLists && isAsyncIterable(list)) {
     return resume(run, new Pending(run), readAsync(run, list, results, complete), (items) => items, 0, 0);
   }
   if (!isIterableObject(list)) {
@@ -30,7 +30,8 @@ export function completeIterable(
       `Expected Iterable, but did not find one for field "${parentType.name}.${definition.name}".`,
     );
   }
-  if (IS_GRAPHQL_17) readAndDrain(run, plan, list[Symbol.iterator](), (item) => results.push(complete(item)));
+  if (GRAPHQL.drainsIterators)
+    readAndDrain(run, plan, list[Symbol.iterator](), (item) => results.push(complete(item)));
   else for (const item of list) results.push(complete(item));
   return results.some((item) => item instanceof Pending) ? joinList(run, results) : results;
 }

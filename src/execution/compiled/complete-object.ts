@@ -1,10 +1,10 @@
 import { defaultTypeResolver, GraphQLError, isObjectType, type GraphQLResolveInfo } from 'graphql';
-import { inspect } from 'graphql/jsutils/inspect.js';
-import { IS_GRAPHQL_17 } from '../../graphql/variables.js';
+import { inspect } from '../../graphql/inspect.js';
 import { isThenable } from '../../values/guards.js';
-import { Pending, resume, TICKS } from './pending.js';
+import { Pending, resume } from './pending.js';
 import type { AbstractPlan, ObjectPlan, Path } from './plan.js';
 import type { Run } from './run.js';
+import { GRAPHQL, TICKS } from '../../graphql/version.js';
 
 export function completeObject(
   run: Run,
@@ -57,13 +57,13 @@ function badTypeName(
       `${demand}. Either the "${type.name}" type should provide a "resolveType" function or each possible type should provide an "isTypeOf" function.`,
     );
   }
-  if (!IS_GRAPHQL_17 && isObjectType(name)) {
+  if (GRAPHQL.explainsTypeObjects && isObjectType(name)) {
     return new GraphQLError(
       'Support for returning GraphQLObjectType from resolveType was removed in graphql-js@16.0.0 please return type name instead.',
     );
   }
   if (typeof name !== 'string') {
-    const ending = IS_GRAPHQL_17 ? ', which is not a valid Object type name.' : '.';
+    const ending = !GRAPHQL.explainsTypeObjects ? ', which is not a valid Object type name.' : '.';
     return new GraphQLError(`${demand} with value ${inspect(value)}, received "${inspect(name)}"${ending}`);
   }
   const found = info.schema.getType(name);

@@ -1,20 +1,20 @@
 // The general way to complete a value. Generated code does the common cases itself, and comes here for the
 // rest: promises, errors, nulls, methods, iterables, custom scalars and abstract types.
 import { locatedError, type GraphQLResolveInfo } from 'graphql';
-import { inspect } from 'graphql/jsutils/inspect.js';
-import type { Args } from '../../resolvers/types.js';
-import { IS_GRAPHQL_17 } from '../../graphql/variables.js';
+import { inspect } from '../../graphql/inspect.js';
+import type { Args } from '../../graphql/types.js';
 import { isThenable } from '../../values/guards.js';
 import { completeIterable } from './complete-iterable.js';
 import { completeAbstract, completeObject } from './complete-object.js';
-import { Doomed, joinList, Pending, PendingPosition, resume, TICKS } from './pending.js';
+import { Doomed, joinList, Pending, PendingPosition, resume } from './pending.js';
 import type { FieldPlan, LeafPlan, Path, ValuePlan } from './plan.js';
 import type { Run } from './run.js';
+import { GRAPHQL, TICKS } from '../../graphql/version.js';
 
 /** Undefined where nothing below a field needs it. */
 export type Info = GraphQLResolveInfo | undefined;
 
-const SERIALIZE = IS_GRAPHQL_17 ? 'coerceOutputValue' : 'serialize';
+const SERIALIZE = GRAPHQL.serializeMethod;
 
 /** Completes what a field resolved to, or a list item. Gives a value, `null` or a `Pending`, or throws. */
 export function completePosition(run: Run, plan: ValuePlan, value: unknown, path: Path, info: Info): unknown {
@@ -38,7 +38,8 @@ function completePromised(
   path: Path,
   info: Info,
 ): Pending {
-  if (IS_GRAPHQL_17 && run.budget && plan.price > 0) return completePrepaid(run, plan, value, path, info);
+  if (GRAPHQL.awaitsValues && run.budget && plan.price > 0)
+    return completePrepaid(run, plan, value, path, info);
   const next = (resolved: unknown): unknown => completeValue(run, plan, resolved, path, info);
   return resume(run, new PendingPosition(run, plan, path), value, next, TICKS.direct, TICKS.afterPromise);
 }
@@ -126,7 +127,7 @@ export function completeMember(
     run.step();
     if (isMethod)
       value = (source as Methods)[field.definition.name]!(
-        IS_GRAPHQL_17 ? (Object.create(null) as Args) : {},
+        GRAPHQL.hasBareArguments ? (Object.create(null) as Args) : {},
         run.context,
         info,
       );
@@ -139,6 +140,6 @@ export function completeMember(
 /** A non-null field failed at once. graphql 16 first waits for the earlier fields that are under way. */
 export function abandonObject(run: Run, error: unknown, members: readonly unknown[]): Pending {
   const waiting = members.filter((member) => member instanceof Pending);
-  if (IS_GRAPHQL_17 || waiting.length === 0 || run.budget?.stoppedBy) throw error;
+  if (!GRAPHQL.waitsForSiblings || waiting.length === 0 || run.budget?.stoppedBy) throw error;
   return new Doomed(run, error).follow(joinList(run, waiting, TICKS.object), TICKS.link);
 }

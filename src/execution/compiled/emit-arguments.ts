@@ -6,12 +6,13 @@ import {
   Kind,
   type ArgumentNode,
 } from 'graphql';
-import type { Args } from '../../resolvers/types.js';
-import { argumentsOf, IS_GRAPHQL_17 } from '../../graphql/variables.js';
+import type { Args } from '../../graphql/types.js';
+import { argumentsOf } from '../../graphql/variables.js';
 import { quote, type Code } from './code.js';
 import type { FieldPlan } from './plan.js';
+import { GRAPHQL } from '../../graphql/version.js';
 
-const PROTOTYPE = IS_GRAPHQL_17 ? '__proto__: null, ' : '';
+const PROTOTYPE = GRAPHQL.hasBareArguments ? '__proto__: null, ' : '';
 
 /** An expression for a field's arguments: a new object at every call, since a resolver may change it. */
 export function emitArguments(field: FieldPlan, code: Code): string {

@@ -4,7 +4,7 @@ import { ignoreRejections } from '../../values/promises.js';
 import { Code, quote } from './code.js';
 import { abandonObject, asError, completeMember, completePosition, watch } from './complete.js';
 import { emitArguments } from './emit-arguments.js';
-import { Join, joinList, Pending, TICKS } from './pending.js';
+import { Join, joinList, Pending } from './pending.js';
 import {
   isTypename,
   type FieldPlan,
@@ -13,6 +13,7 @@ import {
   type Plan,
   type ValuePlan,
 } from './plan.js';
+import { TICKS } from '../../graphql/version.js';
 
 /** Tests for the values that a built-in scalar would give back unchanged. */
 const SERIALIZED = new Map<unknown, (value: string) => string>([

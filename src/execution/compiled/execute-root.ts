@@ -1,10 +1,10 @@
 import { defaultFieldResolver, OperationTypeNode, type ExecutionResult, type GraphQLError } from 'graphql';
-import type { FieldResolver } from '../../resolvers/types.js';
-import { IS_GRAPHQL_17 } from '../../graphql/variables.js';
+import type { FieldResolver } from '../../graphql/types.js';
 import { asError, completePosition } from './complete.js';
 import { Pending, toPromise } from './pending.js';
 import type { FieldPlan, ObjectPlan } from './plan.js';
 import { Run, type RunInputs } from './run.js';
+import { GRAPHQL } from '../../graphql/version.js';
 
 type Data = Record<string, unknown>;
 
@@ -23,7 +23,7 @@ export function executeRoot(root: ObjectPlan, inputs: RunInputs): ExecutionResul
     (value) => resultOf(run, value),
     (error: unknown) => failedResult(run, error),
   );
-  return IS_GRAPHQL_17 ? result.then((value) => finish(run, value)) : result;
+  return GRAPHQL.dropsLateWork ? result.then((value) => finish(run, value)) : result;
 }
 
 function resultOf(run: Run, data: unknown): ExecutionResult {
@@ -37,7 +37,7 @@ function failedResult(run: Run, error: unknown): ExecutionResult {
 }
 
 function finish(run: Run, result: ExecutionResult): ExecutionResult {
-  run.isOver = IS_GRAPHQL_17;
+  run.isOver = GRAPHQL.dropsLateWork;
   return result;
 }
 

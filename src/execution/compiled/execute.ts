@@ -11,13 +11,14 @@ import {
 } from 'graphql';
 import { fragmentsOf } from '../../documents/parse-and-validate.js';
 import type { Fragments } from '../../graphql/collect-fields.js';
-import type { FieldResolver } from '../../resolvers/types.js';
-import { coerceVariables, IS_GRAPHQL_17, valuesOf } from '../../graphql/variables.js';
+import type { FieldResolver } from '../../graphql/types.js';
+import { coerceVariables, valuesOf } from '../../graphql/variables.js';
 import { getOrCreate } from '../../values/collections.js';
 import { isObject } from '../../values/guards.js';
 import { Compiled } from './compiled.js';
 import { planOperation } from './plan.js';
 import { Variants } from './variants.js';
+import { GRAPHQL } from '../../graphql/version.js';
 
 interface Known {
   readonly fragments: Fragments;
@@ -101,7 +102,7 @@ const TRACED = ['execute', 'execute:variableCoercion', 'execute:rootSelectionSet
 function needsGraphQL(args: ExecutionArgs & { abortSignal?: unknown; hooks?: unknown }): boolean {
   const { schema, document, variableValues, abortSignal, hooks } = args;
   if (!isObject(schema) || !isObject(document) || !isObject(variableValues ?? {})) return true;
-  if (!IS_GRAPHQL_17) return false;
+  if (!GRAPHQL.hasTracingChannels) return false;
   return (
     Boolean(abortSignal ?? hooks ?? schema.getDirective('defer') ?? schema.getDirective('stream')) ||
     TRACED.some(hasSubscribers)

@@ -1,20 +1,9 @@
 // graphql-js joins asynchronous values with chains of promises, several per field. These cells do the same
 // with none: a success is handed up at once. But which errors are reported, and in what order, depends on
 // how many microtask ticks each chain takes. So failures, and everything after the first, wait those ticks.
-import { IS_GRAPHQL_17 } from '../../graphql/variables.js';
 import type { Path, ValuePlan } from './plan.js';
 import type { Run } from './run.js';
-
-export const TICKS = {
-  /** From a resolver's promise to its position, when the value completes at once. */
-  direct: IS_GRAPHQL_17 ? 0 : 1,
-  /** From a pending completion to its position, when that completion followed a promise. */
-  afterPromise: IS_GRAPHQL_17 ? 1 : 2,
-  /** From any other pending completion to whatever waits for it. */
-  link: 1,
-  list: 1,
-  object: 2,
-} as const;
+import { TICKS } from '../../graphql/version.js';
 
 const SETTLED = Promise.resolve();
 

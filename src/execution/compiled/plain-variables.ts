@@ -1,6 +1,6 @@
 import { Kind, type OperationDefinitionNode, type TypeNode } from 'graphql';
 import type { Variables } from '../../graphql/collect-fields.js';
-import { IS_GRAPHQL_17 } from '../../graphql/variables.js';
+import { GRAPHQL } from '../../graphql/version.js';
 
 type Test = (value: unknown) => boolean;
 
@@ -24,7 +24,8 @@ export function plainVariablesOf({ variableDefinitions = [] }: OperationDefiniti
     mayBeAbsent: type.kind !== Kind.NON_NULL_TYPE && !defaultValue,
   }));
   // graphql 17 also records where each value came from.
-  if (IS_GRAPHQL_17 || variables.some(({ name }) => name in Object.prototype)) return () => undefined;
+  if (GRAPHQL.recordsVariableSources || variables.some(({ name }) => name in Object.prototype))
+    return () => undefined;
   return (inputs = {}) => {
     const values: Record<string, unknown> = {};
     for (const { name, isUnchanged, mayBeAbsent } of variables) {

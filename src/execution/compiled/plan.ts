@@ -22,7 +22,7 @@ import {
   type SelectionScope,
 } from '../../graphql/collect-fields.js';
 import type { Field } from '../../graphql/fields.js';
-import type { FieldResolver } from '../../resolvers/types.js';
+import type { FieldResolver } from '../../graphql/types.js';
 import { getOrCreate, type Group } from '../../values/collections.js';
 import type { Run } from './run.js';
 

@@ -9,10 +9,11 @@ import {
 } from 'graphql';
 import type { Budget } from '../../limits/budget.js';
 import type { Fragments, Variables } from '../../graphql/collect-fields.js';
-import type { Args } from '../../resolvers/types.js';
-import { argumentsOf, IS_GRAPHQL_17, valuesOf, type VariableValues } from '../../graphql/variables.js';
+import type { Args } from '../../graphql/types.js';
+import { argumentsOf, valuesOf, type VariableValues } from '../../graphql/variables.js';
 import { ignoreRejections } from '../../values/promises.js';
 import type { FieldPlan, Path, ValuePlan } from './plan.js';
+import { GRAPHQL } from '../../graphql/version.js';
 
 export interface RunInputs {
   readonly schema: GraphQLSchema;
@@ -70,7 +71,7 @@ export class Run {
       operation,
       variableValues,
     } as GraphQLResolveInfo;
-    return IS_GRAPHQL_17 ? this.#withExtras(info) : info;
+    return GRAPHQL.hasInfoHelpers ? this.#withExtras(info) : info;
   }
 
   coerceArguments({ definition, nodes }: FieldPlan): Args {

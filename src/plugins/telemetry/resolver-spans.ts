@@ -1,7 +1,7 @@
 import type { Tracer } from '@opentelemetry/api';
 import { defaultFieldResolver, responsePathAsArray, type GraphQLSchema } from 'graphql';
 import { fieldsOf, objectTypesOf, rootTypesOf } from '../../graphql/fields.js';
-import type { FieldResolver } from '../../resolvers/types.js';
+import type { FieldResolver } from '../../graphql/types.js';
 
 import { andThen, attempt } from '../../values/promises.js';
 import { otel } from './api.js';

@@ -10,7 +10,7 @@ import {
 import { nameNode } from '../../sdl/nodes.js';
 import { isRecord } from '../../values/guards.js';
 import type { Field } from '../../graphql/fields.js';
-import type { Args, FieldResolver } from '../../resolvers/types.js';
+import type { Args, FieldResolver } from '../../graphql/types.js';
 import { argumentsOf } from '../../graphql/variables.js';
 import { ownTypesOf } from './visibility.js';
 

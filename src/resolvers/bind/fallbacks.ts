@@ -3,7 +3,8 @@ import { getOrCreate } from '../../values/collections.js';
 import type { MaybePromise } from '../../values/guards.js';
 import { andThen } from '../../values/promises.js';
 import { fieldsOf, objectTypesOf, wrapRootFields } from '../../graphql/fields.js';
-import type { FieldResolver, RootValue } from '../types.js';
+import type { FieldResolver } from '../../graphql/types.js';
+import type { RootValue } from '../types.js';
 
 /** Gives the fields without a resolver their fallback, wherever graphql's own default is not the right one. */
 export function bindFallbacks(schema: GraphQLSchema, fieldResolver: FieldResolver | undefined): void {

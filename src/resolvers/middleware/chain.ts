@@ -4,7 +4,8 @@ import { isAsyncIterable } from '../../values/guards.js';
 import { andThen, attempt, ignore } from '../../values/promises.js';
 import type { Contribution } from '../load/contributions.js';
 import { fieldsOf, objectTypesOf } from '../../graphql/fields.js';
-import type { FieldResolver, Middleware } from '../types.js';
+import type { FieldResolver } from '../../graphql/types.js';
+import type { Middleware } from '../types.js';
 import { DirectiveMiddleware } from './directives.js';
 import { PatternMiddleware } from './patterns.js';
 

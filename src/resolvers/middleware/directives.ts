@@ -12,7 +12,8 @@ import { eachElement, nameOf, partsOf } from '../../sdl/nodes.js';
 import { describeValue, messageOf } from '../../values/describe.js';
 import type { Contribution } from '../load/contributions.js';
 import type { Field } from '../../graphql/fields.js';
-import type { Args, Middleware } from '../types.js';
+import type { Args } from '../../graphql/types.js';
+import type { Middleware } from '../types.js';
 import { entriesOf, type Entry } from './entries.js';
 
 const LOCATIONS: readonly DirectiveLocation[] = [

@@ -2,7 +2,7 @@ import { defaultTypeResolver, isAbstractType, responsePathAsArray, type GraphQLS
 import { andThen } from '../../values/promises.js';
 import { readDeclaredMember } from '../bind/fallbacks.js';
 import { fieldsOf, objectTypesOf } from '../../graphql/fields.js';
-import type { FieldResolver } from '../types.js';
+import type { FieldResolver } from '../../graphql/types.js';
 import { mockedTypeOf, mockValue } from './values.js';
 
 /** Fields without a resolver read their parent as usual, and get made-up data where it has nothing. */

@@ -1,6 +1,7 @@
-import { Kind, versionInfo } from 'graphql';
+import { Kind } from 'graphql';
 import { nameOf } from '../nodes.js';
 import type { Check } from './check.js';
+import { GRAPHQL } from '../../graphql/version.js';
 
 const IN_OPERATIONS = /^(FIELD|FRAGMENT_SPREAD|INLINE_FRAGMENT)$/;
 
@@ -13,8 +14,8 @@ export const checkIncrementalDelivery: Check = (declarations, { report }) => {
         /^(defer|stream)$/.test(nameOf(node)) &&
         node.locations.some(({ value }) => IN_OPERATIONS.test(value)),
     );
-  if (versionInfo.major < 17 && declared.length > 0) {
-    const message = `@defer and @stream need graphql 17. With graphql ${versionInfo.major}, each result is sent whole.`;
+  if (!GRAPHQL.hasIncrementalDelivery && declared.length > 0) {
+    const message = '@defer and @stream need graphql 17. With graphql 16, each result is sent whole.';
     report.warn(message, declared, 'Install graphql@17 on Node 22 or later, or remove the declarations.');
   }
   return declarations;
