@@ -62,7 +62,9 @@ test('serve closes at the deadline', async (t) => {
     '--drain-ms',
     '50',
   ]);
-  const cut = assert.rejects(ask('{ slow(ms: 600000) }'));
+  const cut = assert.rejects(ask('{ slow(ms: 600000) }'), ({ cause }) =>
+    /UND_ERR_SOCKET|ECONNRESET/.test(cause.code),
+  );
   await until(() => output.stdout.includes('started'));
   child.kill('SIGTERM');
   await cut;

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { GraphQLError } from 'graphql';
 import { testOnEachPath } from '../support/paths.js';
-import { codesOf, serve } from '../support/server.js';
+import { codesOf, serve, until } from '../support/server.js';
 
 const fail = (error) => () => {
   throw error;
@@ -167,15 +167,21 @@ testOnEachPath('a BigInt is a string, and what cannot be serialised is a logged 
   assert.deepEqual(codesOf(await endpoint.execute({ query: '{ cycle }' })), ['INTERNAL_SERVER_ERROR']);
 });
 
-testOnEachPath('a list that fails at once leaves no rejection unhandled', async (_t, start) => {
-  const later = () => new Promise((_resolve, reject) => setTimeout(reject, 2, new Error('late')));
+testOnEachPath('a list that fails at once leaves no rejection unhandled', async (t, start) => {
+  const waiting = [];
+  const later = () => new Promise((_resolve, reject) => waiting.push(reject));
+  const unhandled = t.mock.fn();
+  process.on('unhandledRejection', unhandled);
+  t.after(() => process.off('unhandledRejection', unhandled));
   const { ask } = await start({
     typeDefs: 'type Query { items: [Item!], numbers: [Int!] } type Item { a: Int! }',
     rootValue: { items: () => [{ a: later }, { a: null }, later()], numbers: () => [later(), null, later()] },
   });
-  assert.deepEqual((await ask('{ items { a } numbers }')).data, { items: null, numbers: null });
-  // The test runner fails a test during which a rejection goes unhandled.
-  await new Promise((resolve) => setTimeout(resolve, 30));
+  const answer = ask('{ items { a } numbers }');
+  await until(() => waiting.length === 4);
+  for (const reject of waiting) reject(new Error('late'));
+  assert.deepEqual((await answer).data, { items: null, numbers: null });
+  assert.equal(unhandled.mock.callCount(), 0);
 });
 
 testOnEachPath('an error in a very long query keeps its location', async (_t, start) => {

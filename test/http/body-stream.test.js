@@ -3,7 +3,6 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { connect } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { test } from 'node:test';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { serve, until } from '../support/server.js';
 
@@ -21,11 +20,17 @@ async function answerOn(socket) {
 
 async function sendInPackets({ server }, packets) {
   const socket = connect({ port: server.address().port, host: '127.0.0.1', noDelay: true });
+  let received;
+  const note = (accepted) => accepted.remotePort === socket.localPort && (received = accepted);
+  server.on('connection', note);
+  const answer = answerOn(socket);
   for (const packet of packets) {
     socket.write(packet);
-    await sleep(20);
+    // The next packet must not arrive before the server has read this one.
+    await until(() => received?.destroyed || received?.bytesRead >= socket.bytesWritten);
   }
-  return answerOn(socket);
+  server.off('connection', note);
+  return answer;
 }
 
 const sized = (user, body, ...lines) => headOf(`x-user: ${user}`, `content-length: ${body.length}`, ...lines);

@@ -34,7 +34,7 @@ for (const [version, framework] of [
       compression({ threshold: 0 }),
       helmet(),
       cors(),
-      (_req, _res, next) => setTimeout(() => next(), 2),
+      (_req, _res, next) => setImmediate(() => next()),
     ],
   })) {
     test(`Express ${version} with ${name}`, async (t) => {

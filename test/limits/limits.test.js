@@ -212,7 +212,7 @@ test("a client's disconnect aborts the signal, and a finished request does not",
   const pending = fetch(`${url}?query={hang}`, { signal: client.signal });
   await until(() => signals[1]);
   client.abort();
-  await assert.rejects(pending);
+  await assert.rejects(pending, { name: 'AbortError' });
   await until(() => signals[1].aborted);
   assert.equal(signals[0].aborted, false);
 });

@@ -14,13 +14,16 @@ async function drain(subscription) {
 
 test('subscribers get their topic in order, through sync and async filters', async () => {
   const events = createPubSub();
-  const slowlyOdd = (n) => new Promise((resolve) => setTimeout(resolve, 10 - n, n % 2));
+  const verdicts = [];
+  const slowlyOdd = (n) => new Promise((resolve) => verdicts.unshift(() => resolve(n % 2)));
   const subscriptions = [undefined, (n) => n > 2, slowlyOdd].map((filter) =>
     events.subscribe('n', { filter }),
   );
   await events.publish('other', 'x');
   await createPubSub().publish('n', 'x');
   for (let n = 0; n < 6; n++) await events.publish('n', n);
+  // The last event's verdict comes first.
+  for (const give of verdicts) give();
   assert.deepEqual(await Promise.all(subscriptions.map(drain)), [
     [0, 1, 2],
     [3, 4, 5],

@@ -58,7 +58,7 @@ testOnEachPath(
       middleware: {
         async '*'(resolve, parent, args, context, info) {
           operations.add(info.operation.operation);
-          await new Promise((done) => setTimeout(done, 2));
+          await new Promise(setImmediate);
           return resolve(parent, { text: `${args.text} ${context.req.headers.user}` }, context, info);
         },
         'Mutation.*'(resolve, _parent, _args, { req }) {
