@@ -70,12 +70,9 @@ export class DirectCalls {
       throw new TypeError('"headers" would have no effect beside a ready "context". Give one.');
     const { req, res } = await this.#standIns.blank(headers);
     const client = new ClientRequest(req, res, this.#service.limits);
+    client.context = context;
     client.takesEvents = method === 'subscribe';
-    return this.#service.answer(
-      isDocument(query) ? { ...request, query: print(query) } : request,
-      client,
-      context,
-    );
+    return this.#service.answer(isDocument(query) ? { ...request, query: print(query) } : request, client);
   }
 
   #asJson(result: FormattedExecutionResult): FormattedExecutionResult {

@@ -1,15 +1,21 @@
 import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import { setImmediate } from 'node:timers/promises';
 import type { FormattedExecutionResult, GraphQLSchema } from 'graphql';
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import { Report } from '../diagnostics/report.js';
 import { HotOperations } from '../execution/compiled/hot.js';
+import { Lifecycle } from '../hooks/lifecycle.js';
 import { HttpHandler, type Next } from '../http/handler.js';
 import { StandIns } from '../http/stand-in.js';
 import { Upgrades } from '../http/websocket/upgrades.js';
+import { meterSchema } from '../limits/meter.js';
+import { schemasOf, type Project } from '../project/project.js';
 import { Service } from '../request/service.js';
-import type { Project } from '../project/project.js';
+import { Stages } from '../request/stages.js';
 import { DirectCalls, type ExecuteRequest } from './direct.js';
+import { chooseFastPaths } from './fast-paths.js';
 import type { Options } from './options.js';
-import { printWarnings, startProject, warningsForServing } from './start.js';
+import { printWarnings, startProject } from './start.js';
 
 /** A request handler for Express 4 and 5, and for `http.createServer`. */
 export interface Endpoint {
@@ -21,7 +27,7 @@ export interface Endpoint {
   subscribe(request: ExecuteRequest): Promise<AsyncIterableIterator<FormattedExecutionResult>>;
   /** Also serves graphql-ws on this server, at `path` (default `/graphql`). */
   attach(server: Server, path?: string): void;
-  /** Ends every stream and WebSocket, refuses new ones, and waits for the requests that are under way. */
+  /** Ends every stream and WebSocket, refuses new ones, waits for the requests under way, and closes the plugins. */
   close(): Promise<void>;
 }
 
@@ -31,32 +37,53 @@ export function graphfold<Context>(options: Options<Context>): Promise<Endpoint>
 export function graphfold(options?: Options): Promise<Endpoint>;
 export async function graphfold(given: Options = {}): Promise<Endpoint> {
   const { project, options } = await startProject(given);
-  printWarnings(warningsForServing(project, options));
-  return createEndpoint(project, options);
+  const { endpoint, warnings } = await createEndpoint(project, options);
+  printWarnings(warnings);
+  return endpoint;
 }
 
-export function createEndpoint(project: Project, options: Options): Endpoint {
-  const { compile = true } = options;
-  const service = new Service(
-    project,
-    options,
-    compile ? new HotOperations(compile === 'always') : undefined,
-  );
+/** `graphfold check` makes one too, for the problems that show only here, but starts no plugin. */
+export async function createEndpoint(
+  project: Project,
+  options: Options,
+  { startsPlugins = true } = {},
+): Promise<{ readonly endpoint: Endpoint; readonly warnings: readonly Diagnostic[] }> {
+  const report = new Report();
+  if (project.audiences?.named.size && !options.audience) {
+    report.warn(
+      'The schema uses @visible, but there is no "audience" option, so everyone gets the public part.',
+      [],
+      'Add audience: (context) => name.',
+    );
+  }
+
+  for (const schema of schemasOf(project)) meterSchema(schema);
+  const { compile, walksValidation } = await chooseFastPaths(options, report);
+  const hot = compile ? new HotOperations(compile === 'always') : undefined;
+  const service = new Service(new Stages(project, options, hot, walksValidation));
+
   const http = new HttpHandler(service, options);
-  const handle = (req: IncomingMessage, res: ServerResponse, next?: Next): void =>
-    http.handle(req, res, next);
   const upgrades = new Upgrades(service, http.cors);
   const direct = new DirectCalls(service, new StandIns());
-  return Object.assign(handle, {
-    attach: (server: Server, path = '/graphql') => upgrades.attach(server, path),
-    async close() {
-      await service.close();
-      // The last messages of the streams go out before their sockets close.
-      await setImmediate();
-      await upgrades.close();
-    },
+
+  const plugins = new Lifecycle((error) => service.formatter.log(error));
+  if (startsPlugins) await plugins.start(options.plugins ?? [], project.schema, report);
+
+  const close = async (): Promise<void> => {
+    await service.close();
+    // The last messages of the streams go out before their sockets close.
+    await setImmediate();
+    await upgrades.close();
+    await plugins.close();
+  };
+  const handle = (req: IncomingMessage, res: ServerResponse, next?: Next): void =>
+    http.handle(req, res, next);
+  const endpoint = Object.assign(handle, {
     schema: project.schema,
     execute: (request: ExecuteRequest) => direct.execute(request),
     subscribe: (request: ExecuteRequest) => direct.subscribe(request),
+    attach: (server: Server, path = '/graphql') => upgrades.attach(server, path),
+    close,
   });
+  return { endpoint, warnings: [...project.warnings, ...report.diagnostics] };
 }

@@ -2,6 +2,8 @@ import type { GraphQLSchema } from 'graphql';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { bindRootValue } from '../resolvers/bind/fallbacks.js';
 import { ContextExtender } from '../hooks/context.js';
+import { Report } from '../diagnostics/report.js';
+import { Lifecycle } from '../hooks/lifecycle.js';
 import type { Options } from './options.js';
 import { printWarnings, startProject } from './start.js';
 
@@ -18,7 +20,9 @@ export function loadSchema(options?: Options): Promise<GraphQLSchema>;
 export async function loadSchema(given: Options = {}): Promise<GraphQLSchema> {
   const { project, options } = await startProject(given);
   const { schema: whole, audiences, warnings } = project;
-  printWarnings(audiences ? [...warnings, PUBLIC_ONLY] : warnings);
+  const report = new Report();
+  await new Lifecycle(console.error).start(options.plugins ?? [], whole, report);
+  printWarnings([...warnings, ...(audiences ? [PUBLIC_ONLY] : []), ...report.diagnostics]);
   const schema = audiences?.public ?? whole;
   if (options.rootValue) bindRootValue(schema, options.rootValue);
   new ContextExtender(options.plugins ?? []).bindTo(schema);

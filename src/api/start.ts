@@ -35,20 +35,6 @@ export async function loadCheckedProject(options: Options): Promise<Project> {
   return (await startProject({ ...options, config: false })).project;
 }
 
-const NO_AUDIENCE: Diagnostic = {
-  severity: 'warning',
-  message: 'The schema uses @visible, but there is no "audience" option, so everyone gets the public part.',
-  places: [],
-  help: 'Add audience: (context) => name.',
-};
-
-export function warningsForServing(
-  { warnings, audiences }: Project,
-  { audience }: Options,
-): readonly Diagnostic[] {
-  return audiences?.named.size && !audience ? [...warnings, NO_AUDIENCE] : warnings;
-}
-
 export function printWarnings(warnings: readonly Diagnostic[]): void {
   if (warnings.length > 0) console.warn('%s', formatDiagnostics(warnings));
 }

@@ -64,7 +64,7 @@ export function shutDown(server: Server, endpoint: Endpoint, deadlineMs: number)
       clearTimeout(deadline);
       resolve(isClean);
     };
-    server.close(() => finish(true));
-    void endpoint.close();
+    // The endpoint also knows of the requests whose clients have left.
+    void Promise.all([new Promise((done) => server.close(done)), endpoint.close()]).then(() => finish(true));
   });
 }

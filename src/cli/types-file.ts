@@ -4,9 +4,9 @@ import type { GraphQLSchema } from 'graphql';
 import { checkOptions } from '../api/check-options.js';
 import type { Options } from '../api/options.js';
 import { displayPath } from '../diagnostics/places.js';
-import { Report } from '../diagnostics/report.js';
+import type { Report } from '../diagnostics/report.js';
 import { rootsOf } from '../files/locations.js';
-import { assemble } from '../project/assemble.js';
+import { loadShape } from '../project/project.js';
 import { resolverSelectorsOf } from '../resolvers/load/contributions.js';
 import { generateTypes } from '../typegen/generate.js';
 import { HEADER } from '../typegen/prelude.js';
@@ -23,10 +23,9 @@ export function typesPathOf(options: Options, out = options.types?.out): string 
   return out === undefined ? join(resolversFolderOf(options), '_types.ts') : resolve(out);
 }
 
-/** The schema even if resolvers are broken, since that is just when fresh types help. */
-export async function loadShape(options: Options, resolverReport = new Report()): Promise<GraphQLSchema> {
+export async function loadCheckedShape(options: Options, resolverReport?: Report): Promise<GraphQLSchema> {
   checkOptions(options);
-  return (await assemble(options, new Report(), resolverReport)).schema;
+  return loadShape(options, resolverReport);
 }
 
 export class TypesFile {

@@ -24,7 +24,7 @@ import { validateBySpecifiedRules } from '../graphql/validate.js';
 /** A query text that is parsed, within the limits and valid. Nothing in it depends on who asked. */
 export interface ValidDocument {
   readonly text: string;
-  readonly document: DocumentNode;
+  readonly ast: DocumentNode;
   readonly operations: readonly OperationDefinitionNode[];
   readonly fragments: Fragments;
   readonly introspection: readonly FieldNode[];
@@ -39,6 +39,8 @@ export interface ValidDocument {
 export interface Checks {
   readonly schema: GraphQLSchema;
   readonly limits: Limits;
+  /** Whether graphfold's own, faster walker may run the specification's rules. */
+  readonly walksValidation: boolean;
   /** Beyond those of the specification. */
   readonly rules: readonly ValidationRule[];
 }
@@ -48,7 +50,7 @@ const LONG_TEXT = { characters: 65_536, lines: 2000 };
 
 export function parseAndValidate(
   text: string,
-  { schema, limits, rules }: Checks,
+  { schema, limits, rules, walksValidation }: Checks,
   hideSuggestions: boolean,
 ): ValidDocument {
   const { tokens, lines } = scanText(text, limits);
@@ -62,11 +64,12 @@ export function parseAndValidate(
   const { hasCycle, introspection, depth } = measureDocument(document, fragments, limits);
   // Fragments in a cycle have no size, so the limits have not made the other rules safe to run.
   if (hasCycle) checkRules(schema, document, [NoFragmentCyclesRule], hideSuggestions);
-  else if (rules.length > 0) checkRules(schema, document, [...specifiedRules, ...rules], hideSuggestions);
+  else if (rules.length > 0 || !walksValidation)
+    checkRules(schema, document, [...specifiedRules, ...rules], hideSuggestions);
   else refuseIfInvalid(validateBySpecifiedRules(schema, text, document, hideSuggestions));
   return {
     text,
-    document,
+    ast: document,
     operations: document.definitions.filter((node) => node.kind === Kind.OPERATION_DEFINITION),
     fragments,
     introspection,

@@ -1,5 +1,5 @@
 import type { FormattedExecutionResult } from 'graphql';
-import type { ResultStream } from '../execution/streams/result-stream.js';
+import type { MaybePromise } from '../values/guards.js';
 
 /** The answer to one operation, ready for any transport. */
 export interface GraphQLResponse {
@@ -7,12 +7,27 @@ export interface GraphQLResponse {
   /** The operation did not run. */
   isRequestError?: boolean;
   /** The results that follow. A subscription's `body` is empty. */
-  stream?: ResultStream;
+  stream?: ResponseStream;
   /** A status that an error asked for. */
   status?: number;
   headers?: Record<string, string | string[]>;
   /** A faster `toJson` for this very body. */
   serialize?: ((body: FormattedExecutionResult) => string | EncodedJson) | undefined;
+}
+
+export type Payload = FormattedExecutionResult & { readonly hasNext?: boolean };
+
+/** The results of a subscription or an incremental response, for one reader. */
+export interface ResponseStream {
+  /** The next result, or undefined as soon as the stream ends. Never rejects. */
+  next(): Promise<Payload | undefined>;
+  end(): void;
+  /** Once it has ended: why, unless the source just ran out or the client left. */
+  readonly failure: Payload | undefined;
+  /** Set by the transport: how much it has not been able to send yet. */
+  bufferedBytes: () => number;
+  /** Set if plugins have a say in each result. */
+  rework: ((payload: Payload) => MaybePromise<Payload>) | undefined;
 }
 
 /** JSON as UTF-8, held in strings of one character a byte, which cost far less than a new buffer. */

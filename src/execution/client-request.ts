@@ -31,7 +31,9 @@ export class ClientRequest {
   /** When its credentials run out, in milliseconds since 1970. */
   expiresAt = Infinity;
   /** Told the response if the request times out, since its operations may then never end. */
-  readonly onTimeout: ((response: GraphQLResponse) => unknown)[] = [];
+  onTimeout: ((response: GraphQLResponse) => unknown)[] | undefined = undefined;
+  /** Set if the context is made already: by a test, or for all operations of a batch. */
+  context: unknown = undefined;
   #controller: AbortController | undefined = undefined;
 
   constructor(req: IncomingMessage, res: ServerResponse, limits: Limits) {
@@ -49,17 +51,15 @@ export class ClientRequest {
     this.#getController().abort(reason);
   }
 
-  /** A plain object, so that users can spread it. */
-  details(): RequestDetails {
-    const getSignal = (): AbortSignal => this.signal;
-    return {
-      req: this.req as Request,
-      res: this.res as Response,
-      ...(this.connectionParams && { connectionParams: this.connectionParams }),
-      get signal() {
-        return getSignal();
-      },
-    };
+  /** Adds what every function of a user's is told to `more`, a plain object that they may spread. */
+  details<More extends object>(more: More): RequestDetails & More {
+    const details = Object.assign(more, { req: this.req as Request, res: this.res as Response });
+    if (this.connectionParams) Object.assign(details, { connectionParams: this.connectionParams });
+    return Object.defineProperty(details, 'signal', {
+      get: () => this.signal,
+      enumerable: true,
+      configurable: true,
+    }) as RequestDetails & More;
   }
 
   #getController(): AbortController {

@@ -1,32 +1,32 @@
 import type { ExecutionResult } from 'graphql';
-import type { MaybePromise } from '../values/guards.js';
-import { andThen } from '../values/promises.js';
-import type { Accelerator } from './accelerator.js';
-import type { Operation } from './operation.js';
 import type { ErrorFormatter } from '../errors/formatter.js';
-import { interpret } from './interpret.js';
-import type { Budget } from '../limits/budget.js';
 import { RequestError } from '../errors/request-error.js';
 import type { GraphQLResponse } from '../errors/response.js';
+import type { Budget } from '../limits/budget.js';
+import type { MaybePromise } from '../values/guards.js';
+import { andThen } from '../values/promises.js';
+import type { HotOperations } from './compiled/hot.js';
+import { interpret } from './interpret.js';
+import type { Operation } from './operation.js';
 
-/** Runs an admitted operation once, by whichever path is faster, and presents the result. */
+/** Executes an operation once, compiled if it is hot and otherwise on graphql-js. */
 export class Executor {
   readonly #formatter: ErrorFormatter;
-  readonly #accelerator: Accelerator | undefined;
+  readonly #hot: HotOperations | undefined;
 
-  constructor(formatter: ErrorFormatter, accelerator: Accelerator | undefined) {
+  constructor(formatter: ErrorFormatter, hot: HotOperations | undefined) {
     this.#formatter = formatter;
-    this.#accelerator = accelerator;
+    this.#hot = hot;
   }
 
-  run(admitted: Operation, rootValue: unknown, budget: Budget): MaybePromise<GraphQLResponse> {
-    const execution = this.#accelerator?.execute(admitted, rootValue, budget);
-    const result = execution ? execution.result : interpret(admitted, rootValue, budget);
-    return andThen(result, (settled) => this.present(settled, budget, execution?.serialize));
+  execute(operation: Operation, rootValue: unknown, budget: Budget): MaybePromise<GraphQLResponse> {
+    const compiled = this.#hot?.execute(operation, rootValue, budget);
+    const result = compiled ? compiled.result : interpret(operation, rootValue, budget);
+    return andThen(result, (settled) => this.toResponse(settled, budget, compiled?.serialize));
   }
 
   /** Throws a `RequestError` if the result does not count. */
-  present(
+  toResponse(
     result: ExecutionResult,
     budget: Budget,
     serialize?: GraphQLResponse['serialize'],

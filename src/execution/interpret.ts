@@ -1,7 +1,7 @@
 import { Kind, type ExecutionArgs, type ExecutionResult, type FragmentDefinitionNode } from 'graphql';
 import { withScope } from '../graphql/execution-scope.js';
 import type { MaybePromise } from '../values/guards.js';
-import { variableValuesOf, type Operation } from './operation.js';
+import type { Operation } from './operation.js';
 import type { Budget } from '../limits/budget.js';
 import { introspectionSizes } from '../limits/introspection-size.js';
 import type { MeteredScope } from '../limits/meter.js';
@@ -10,33 +10,33 @@ import { executeAtOnce } from '../graphql/incremental.js';
 
 /** Runs an operation on graphql-js. */
 export function interpret(
-  admitted: Operation,
+  operation: Operation,
   rootValue: unknown,
   budget: Budget,
 ): MaybePromise<ExecutionResult> {
-  return executeAtOnce(meteredArguments(admitted, rootValue, budget));
+  return executeAtOnce(meteredArguments(operation, rootValue, budget));
 }
 
 /** Pays for the root fields, and returns arguments under which all further fields pay too. */
-export function meteredArguments(admitted: Operation, rootValue: unknown, budget: Budget): ExecutionArgs {
-  const { schema, prepared, operation, variables, hideSuggestions, context } = admitted;
-  const scope: MeteredScope = { request: budget, budget, widths: widthsOf(admitted, budget) };
-  if (!budget.spend(scope.widths.of([operation]))) throw budget.stoppedBy;
-  const fragments = Object.values(prepared.fragments) as FragmentDefinitionNode[];
+export function meteredArguments(operation: Operation, rootValue: unknown, budget: Budget): ExecutionArgs {
+  const { schema, document, node, inputs, hideSuggestions, context } = operation;
+  const scope: MeteredScope = { request: budget, budget, widths: widthsOf(operation, budget) };
+  if (!budget.spend(scope.widths.of([node]))) throw budget.stoppedBy;
+  const fragments = Object.values(document.fragments) as FragmentDefinitionNode[];
   return {
     schema,
-    document: { kind: Kind.DOCUMENT, definitions: [withScope(operation, scope), ...fragments] },
+    document: { kind: Kind.DOCUMENT, definitions: [withScope(node, scope), ...fragments] },
     rootValue,
     contextValue: context,
-    variableValues: variables,
+    variableValues: inputs,
     hideSuggestions,
   };
 }
 
-function widthsOf(admitted: Operation, budget: Budget): Widths {
-  const { schema, prepared } = admitted;
-  const { introspection, fragments } = prepared;
-  if (introspection.length === 0 || budget.left === Infinity) return prepared.widths;
-  const sizes = introspectionSizes(introspection, schema, fragments, variableValuesOf(admitted), budget.left);
+function widthsOf(operation: Operation, budget: Budget): Widths {
+  const { schema, document } = operation;
+  const { introspection, fragments } = document;
+  if (introspection.length === 0 || budget.left === Infinity) return document.widths;
+  const sizes = introspectionSizes(introspection, schema, fragments, operation.variableValues, budget.left);
   return new Widths(schema, fragments, sizes);
 }

@@ -1,88 +1,63 @@
-import {
-  OperationTypeNode,
-  type GraphQLSchema,
-  type OperationDefinitionNode,
-  type ValidationRule,
-} from 'graphql';
-import { coerceVariables, type VariableValues } from '../graphql/variables.js';
+import type { GraphQLSchema, OperationDefinitionNode } from 'graphql';
 import type { DocumentCache } from '../documents/cache.js';
-import type { ClientRequest } from './client-request.js';
-import { costOf } from '../limits/cost.js';
-import { overLimit } from '../limits/limits.js';
-import { checkVariableNesting } from '../limits/variable-nesting.js';
 import type { Params } from '../documents/params.js';
-import { checkRules, selectOperation, type ValidDocument } from '../documents/parse-and-validate.js';
-import { RequestError, requestError } from '../errors/request-error.js';
+import { selectOperation, type ValidDocument } from '../documents/parse-and-validate.js';
+import { RequestError } from '../errors/request-error.js';
+import { coerceVariables, type VariableValues } from '../graphql/variables.js';
+import { costOf } from '../limits/cost.js';
 
-/** What applies to one request in particular, and so must never be cached with its document. */
-export interface Access {
-  /** Undefined for the public. */
-  readonly audience?: string | undefined;
-  readonly documents: DocumentCache;
-  readonly mayIntrospect: boolean;
-  readonly rules: readonly ValidationRule[] | undefined;
-}
-
-/** An operation that may run. */
-export interface Operation {
-  readonly documents: DocumentCache;
+/** One operation of a valid document, with all that is needed to execute it for one request. */
+export class Operation {
   readonly schema: GraphQLSchema;
-  readonly prepared: ValidDocument;
-  readonly operation: OperationDefinitionNode;
-  readonly variables: Params['variables'];
+  readonly document: ValidDocument;
+  readonly node: OperationDefinitionNode;
+  /** The variables as the client sent them. */
+  readonly inputs: Params['variables'];
   readonly hideSuggestions: boolean;
   readonly context: unknown;
-}
+  /** Pays for the code that the document is compiled to. */
+  readonly cache: DocumentCache;
+  #variableValues: VariableValues | undefined = undefined;
+  #cost: number | undefined = undefined;
 
-/** Every check before execution, cheapest first. Throws a `RequestError`. */
-export function admit(
-  text: string,
-  params: Params,
-  terms: Access,
-  context: unknown,
-  request: ClientRequest,
-): Operation {
-  const { documents, mayIntrospect, rules } = terms;
-  const { schema, limits } = documents.checks;
-  const { variables } = params;
-  const hideSuggestions = !mayIntrospect;
-  if (variables) checkVariableNesting(variables, limits);
+  /** Throws a `RequestError` if `operationName` picks none. */
+  constructor(
+    document: ValidDocument,
+    params: Params,
+    context: unknown,
+    cache: DocumentCache,
+    hideSuggestions: boolean,
+  ) {
+    this.schema = cache.checks.schema;
+    this.document = document;
+    this.node = selectOperation(document, params.operationName);
+    this.inputs = params.variables;
+    this.hideSuggestions = hideSuggestions;
+    this.context = context;
+    this.cache = cache;
+  }
 
-  const prepared = documents.get(text, hideSuggestions);
-  if (!mayIntrospect && prepared.introspection.length > 0) {
-    throw requestError('INTROSPECTION_DISABLED', 'Introspection is turned off.', {
-      nodes: prepared.introspection.slice(0, 1),
-    });
+  /** Coerced at first use. Throws a `RequestError`. */
+  get variableValues(): VariableValues {
+    if (this.#variableValues) return this.#variableValues;
+    const { errors, variableValues } = coerceVariables(
+      this.schema,
+      this.node,
+      this.inputs,
+      this.hideSuggestions,
+    );
+    if (errors) throw new RequestError('BAD_USER_INPUT', errors);
+    return (this.#variableValues = variableValues);
   }
-  const operation = selectOperation(prepared, params.operationName);
-  if (request.isReadOnly && operation.operation === OperationTypeNode.MUTATION) {
-    throw requestError('METHOD_NOT_ALLOWED', 'A mutation needs a POST request.', {
-      status: 405,
-      headers: { allow: 'POST' },
-    });
-  }
-  if (!schema.getRootType(operation.operation)) {
-    throw requestError('GRAPHQL_VALIDATION_FAILED', `The schema has no ${operation.operation} type.`, {
-      nodes: [operation],
-    });
-  }
-  if (rules?.length) checkRules(schema, prepared.document, rules, hideSuggestions);
 
-  const admitted = { documents, schema, prepared, operation, variables, hideSuggestions, context };
-  if (limits.cost !== Infinity) {
-    const cost = costOf(schema, operation, prepared.fragments, variableValuesOf(admitted));
-    if (!(cost <= limits.cost)) throw overLimit(limits, 'cost', `The operation costs ${cost}`);
+  /** For one execution alone, whose resolvers may change them. A subscription has many. */
+  takeVariableValues(): VariableValues {
+    const { variableValues } = this;
+    this.#variableValues = undefined;
+    return variableValues;
   }
-  return admitted;
-}
 
-export function variableValuesOf({
-  schema,
-  operation,
-  variables,
-  hideSuggestions,
-}: Operation): VariableValues {
-  const { errors, variableValues } = coerceVariables(schema, operation, variables, hideSuggestions);
-  if (errors) throw new RequestError('BAD_USER_INPUT', errors);
-  return variableValues;
+  get cost(): number {
+    return (this.#cost ??= costOf(this.schema, this.node, this.document.fragments, this.variableValues));
+  }
 }

@@ -3,9 +3,10 @@ import { getOrCreate } from '../values/collections.js';
 import { isObject, isPlainObject, type MaybePromise } from '../values/guards.js';
 import { andThen, ignore } from '../values/promises.js';
 import { wrapRootFields } from '../graphql/fields.js';
-import type { Plugin, PluginRequest } from './plugin.js';
+import type { PluginRequest } from './operation.js';
+import type { Plugin } from './plugin.js';
 
-type Request = Omit<PluginRequest, 'context'>;
+type RequestFor = (context: object) => PluginRequest;
 
 /** Adds what plugins give to each request's context. */
 export class ContextExtender {
@@ -20,9 +21,8 @@ export class ContextExtender {
     return this.#plugins.length > 0;
   }
 
-  extend(base: unknown, request: Request): MaybePromise<object> {
-    const context = this.#ownCopy(base ?? {});
-    return this.#addEach(context, request, (added) => Object.assign(context, added));
+  extend(base: unknown, requestFor: RequestFor): MaybePromise<object> {
+    return this.#addEach(this.#ownCopy(base ?? {}), requestFor);
   }
 
   /** For another server, which knows no plugins: the first root field extends a context that has a `req`. */
@@ -31,17 +31,18 @@ export class ContextExtender {
     const extended = new WeakMap<object, MaybePromise<object>>();
     wrapRootFields(schema, (resolve) => (parent, args, context, info) => {
       if (!isObject(context) || !isObject(context.req)) return resolve(parent, args, context, info);
-      const request = { req: context.req, res: context.res, expireAt: ignore } as unknown as Request;
-      const ready = getOrCreate(extended, context, () =>
-        this.#addEach(context, request, (added) => Object.assign(context, added)),
-      );
+      const { req, res, signal = new AbortController().signal } = context;
+      const requestFor = (): PluginRequest =>
+        ({ req, res, signal, context, expireAt: ignore }) as unknown as PluginRequest;
+      const ready = getOrCreate(extended, context, () => this.#addEach(context, requestFor));
       return andThen(ready, () => resolve(parent, args, context, info));
     });
   }
 
-  #addEach(context: object, request: Request, add: (added: object | void) => object): MaybePromise<object> {
+  #addEach(context: object, requestFor: RequestFor): MaybePromise<object> {
+    const add = (added: object | void): object => Object.assign(context, added);
     return this.#plugins.reduce<MaybePromise<object>>(
-      (earlier, plugin) => andThen(earlier, () => andThen(plugin.context?.({ ...request, context }), add)),
+      (earlier, plugin) => andThen(earlier, () => andThen(plugin.context?.(requestFor(context)), add)),
       context,
     );
   }

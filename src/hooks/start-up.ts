@@ -1,17 +1,18 @@
-import type { GraphQLSchema } from 'graphql';
+import { isSchema, type GraphQLSchema } from 'graphql';
 import type { Report } from '../diagnostics/report.js';
 import { SchemaError } from '../diagnostics/schema-error.js';
+import type { CheckedDocument } from '../sdl/build.js';
 import { isDeclaration, type Declaration } from '../sdl/nodes.js';
 import { SyntaxTree, treeOf } from '../sdl/syntax-tree.js';
 import { toList } from '../values/collections.js';
 import { messageOf } from '../values/describe.js';
 import type { MaybePromise } from '../values/guards.js';
-import type { Contribution } from '../resolvers/load/contributions.js';
+import type { Contribution } from '../resolvers/load/sources.js';
 import { Origin } from '../resolvers/load/origin.js';
 import type { Plugin } from './plugin.js';
 
 /** What the plugins of one project do at start-up. A plugin that throws is reported by name. */
-export class PluginSteps {
+export class StartUpHooks {
   readonly #plugins: readonly Plugin[];
   readonly #report: Report;
 
@@ -32,45 +33,63 @@ export class PluginSteps {
     });
   }
 
-  async edit(declarations: readonly Declaration[]): Promise<readonly Declaration[]> {
+  async editSchema(declarations: readonly Declaration[]): Promise<readonly Declaration[]> {
     const editors = this.#plugins.filter((plugin) => plugin.editSchema !== undefined);
     if (editors.length === 0) return declarations;
     let tree = treeOf(declarations);
     for (const plugin of editors) {
-      await this.#run(plugin, async () => {
+      await runHook(plugin, this.#report, async () => {
         tree = SyntaxTree.from((await plugin.editSchema?.(tree, this.#report)) ?? tree);
       });
     }
     return tree.ast.definitions.filter(isDeclaration);
   }
 
-  async resolversFor(declarations: readonly Declaration[]): Promise<Contribution[]> {
+  async resolvers(
+    member: 'resolvers' | 'defaultResolvers',
+    { definitions }: CheckedDocument,
+  ): Promise<Contribution[]> {
     const contributions: Contribution[] = [];
     for (const plugin of this.#plugins) {
-      await this.#run(plugin, () => {
-        const { resolvers } = plugin;
-        const map: unknown = typeof resolvers === 'function' ? resolvers(treeOf(declarations)) : resolvers;
+      await runHook(plugin, this.#report, async () => {
+        const given = plugin[member];
+        const map: unknown =
+          typeof given === 'function' ? await Reflect.apply(given, plugin, [treeOf(definitions)]) : given;
         contributions.push({ origin: originOf(plugin), maps: toList(map) });
       });
     }
     return contributions;
   }
 
-  async finish(schema: GraphQLSchema): Promise<void> {
-    for (const plugin of this.#plugins)
-      await this.#run(plugin, () => plugin.finishSchema?.(schema, this.#report));
+  async finishSchema(built: GraphQLSchema): Promise<GraphQLSchema> {
+    let schema = built;
+    for (const plugin of this.#plugins) {
+      await runHook(plugin, this.#report, async () => {
+        const result = await plugin.finishSchema?.(schema, this.#report);
+        if (isSchema(result)) schema = result;
+      });
+    }
+    return schema;
   }
 
-  async #run(plugin: Plugin, step: () => MaybePromise<void>): Promise<void> {
-    try {
-      await step();
-    } catch (error) {
-      if (!(error instanceof SchemaError))
-        return this.#report.error(`The plugin ${plugin.name} failed: ${messageOf(error)}`);
-      for (const { message, places, help } of error.diagnostics) {
-        this.#report.error(`In the plugin ${plugin.name}: ${message}`, places, help);
-      }
+  async afterTransform(schema: GraphQLSchema, wasTransformed: boolean): Promise<void> {
+    for (const [index, plugin] of this.#plugins.entries()) {
+      const mayHaveChanged =
+        wasTransformed || this.#plugins.slice(index + 1).some((later) => later.finishSchema !== undefined);
+      if (mayHaveChanged)
+        await runHook(plugin, this.#report, () => plugin.afterTransform?.(schema, this.#report));
     }
+  }
+}
+
+export async function runHook(plugin: Plugin, report: Report, hook: () => MaybePromise<void>): Promise<void> {
+  try {
+    await hook();
+  } catch (error) {
+    if (!(error instanceof SchemaError))
+      return report.error(`The plugin ${plugin.name} failed: ${messageOf(error)}`);
+    for (const { message, places, help } of error.diagnostics)
+      report.error(`In the plugin ${plugin.name}: ${message}`, places, help);
   }
 }
 

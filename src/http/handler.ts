@@ -5,6 +5,8 @@ import { badRequest, requestError } from '../errors/request-error.js';
 import type { GraphQLResponse } from '../errors/response.js';
 import { isThenable, type MaybePromise } from '../values/guards.js';
 import { JSON_TYPE, parseAccept, type Accepted } from './accept.js';
+import type { Plugin } from '../hooks/plugin.js';
+import { BodyDecoders } from './body-decoders.js';
 import { Cors, type CorsOption } from './cors.js';
 import { bodyFormatOf, decodeBody, decodeQueryString } from './decode-request.js';
 import { DEV_VARIABLE, Ide } from './ide.js';
@@ -30,13 +32,15 @@ export type Next = (error?: unknown) => void;
 export class HttpHandler {
   readonly #service: Service;
   readonly #options: HttpOptions;
+  readonly #decoders: BodyDecoders;
   readonly #ide: Ide | undefined;
   readonly cors: Cors | undefined;
   #lastAccept: { readonly header: string | undefined; readonly accepted: Accepted } | undefined;
 
-  constructor(service: Service, options: HttpOptions) {
+  constructor(service: Service, options: HttpOptions & { readonly plugins?: readonly Plugin[] }) {
     this.#service = service;
     this.#options = options;
+    this.#decoders = new BodyDecoders(options.plugins ?? [], service.limits);
     this.#ide = (options.ide ?? DEV_VARIABLE in process.env) ? new Ide() : undefined;
     this.cors = options.cors ? new Cors(options.cors) : undefined;
   }
@@ -72,6 +76,13 @@ export class HttpHandler {
       request.isReadOnly = true;
       addVary(res, 'Accept');
       return this.#answer(decodeQueryString(req.url), request, accepted);
+    }
+    const decoded = this.#decoders.decode(request);
+    if (decoded) {
+      decoded
+        .then((raw) => this.#answer(raw, request, accepted))
+        .catch((failure: unknown) => this.#fail(res, failure, accepted));
+      return;
     }
     const format = bodyFormatOf(req.headers['content-type']);
     readBody(req, this.#service.limits, (reason, body) => {

@@ -1,7 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import type { ErrorFormatter } from '../errors/formatter.js';
-import { toJson, type GraphQLResponse } from '../errors/response.js';
-import type { Payload } from '../execution/streams/result-stream.js';
+import { toJson, type GraphQLResponse, type Payload } from '../errors/response.js';
 
 /** How results are laid out in a response that stays open. */
 export interface Framing {

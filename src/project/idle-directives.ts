@@ -1,17 +1,19 @@
 // Directives that promise protection, in a project that has nothing to give it.
 import type { ConstDirectiveNode } from 'graphql';
 import type { Report } from '../diagnostics/report.js';
-import { eachElement, nameOf, partsOf } from '../sdl/nodes.js';
+import { declaredName, eachElement, nameOf, partsOf } from '../sdl/nodes.js';
 import { isRecord } from '../values/guards.js';
-import type { Assembly } from './assemble.js';
+import type { Contribution } from '../resolvers/load/sources.js';
+import type { CheckedDocument } from '../sdl/build.js';
 import type { ProjectOptions } from './options.js';
 
 export function warnOfIdleAuth(
-  { document, contributions, schema }: Assembly,
+  document: CheckedDocument,
+  contributions: readonly Contribution[],
   options: ProjectOptions,
   report: Report,
 ): void {
-  if (!schema.getDirective('auth')) return;
+  if (!document.definitions.some((node) => declaredName(node) === '@auth')) return;
   // Any of these can look at the directive by itself.
   const couldEnforce =
     (options.transform ?? options.fieldResolver) !== undefined ||

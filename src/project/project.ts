@@ -1,15 +1,17 @@
 import { isSchema, type GraphQLSchema } from 'graphql';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
-import type { Report } from '../diagnostics/report.js';
+import { Report } from '../diagnostics/report.js';
+import { StartUpHooks } from '../hooks/start-up.js';
+import { bindFallbacks } from '../resolvers/bind/fallbacks.js';
+import { loadSources } from '../resolvers/load/contributions.js';
+import { applyMiddleware } from '../resolvers/middleware/chain.js';
 import type { CheckedDocument } from '../sdl/build.js';
 import type { CheckContext } from '../sdl/checks/check.js';
 import { reportSchemaErrors } from '../sdl/validate.js';
 import { describeValue } from '../values/describe.js';
-import { assemble, type Assembly } from './assemble.js';
+import { buildBoundSchema, buildDocument } from './assemble.js';
 import { buildAudiences, type Audiences } from './audiences/audiences.js';
-import { bindFallbacks } from '../resolvers/bind/fallbacks.js';
 import { warnOfIdleAuth } from './idle-directives.js';
-import { applyMiddleware } from '../resolvers/middleware/chain.js';
 import type { ProjectOptions } from './options.js';
 import { findUnserved, stillUnserved, warnOfUnserved, type UnservedField } from './unserved.js';
 
@@ -24,47 +26,61 @@ export interface Project {
   readonly warnings: readonly Diagnostic[];
 }
 
-/** Files and modules in, an executable schema out. Throws a `SchemaError` with every problem found. */
+/** The whole start-up: files and modules in, executable schemas out. Throws a `SchemaError` with every problem found. */
 export async function loadProject(options: ProjectOptions, report: Report): Promise<Project> {
-  const assembly = await assemble(options, report);
-  const { document, schema: untransformed, context } = assembly;
+  const plugins = new StartUpHooks(options.plugins ?? [], report);
+
+  // Find the files and run the modules. Merge their SDL, let plugins edit it, and check it.
+  const sources = await loadSources(options, report);
+  const { document, context } = await buildDocument(sources, plugins, options, report);
+
+  // Build the schema, and bind each resolver to the field that it names.
+  const untransformed = await buildBoundSchema(document, sources, plugins, options, context, report);
   const lacking =
     options.fieldResolver || options.mocks ? [] : findUnserved(untransformed, options.rootValue);
-  await wrapResolvers(assembly, options, report);
 
+  // Wrap the resolvers, from the inside out.
+  const contributions = [...plugins.contributions, ...sources.contributions];
+  if (options.mocks)
+    (await import('../resolvers/mocks/bind.js')).bindMocks(untransformed, options.fieldResolver);
+  else bindFallbacks(untransformed, options.fieldResolver);
+  applyMiddleware(untransformed, contributions, report);
+  const finished = await plugins.finishSchema(untransformed);
+  report.throwIfErrors();
   const remaining = stillUnserved(lacking);
-  const schema = await transform(untransformed, options, context);
+  const schema = options.transform ? await options.transform(finished) : finished;
+  if (options.transform || schema !== untransformed) checkReplacement(schema, context);
+  await plugins.afterTransform(schema, options.transform !== undefined);
+
+  // Derive a schema for each audience.
   const audiences = buildAudiences(schema, document, report);
   report.throwIfErrors();
+
   const unserved = remaining(schema);
   warnOfUnserved(unserved, report);
-  warnOfIdleAuth(assembly, options, report);
+  warnOfIdleAuth(document, contributions, options, report);
   return { document, schema, untransformed, audiences, unserved, warnings: report.diagnostics };
 }
 
-/** From the inside out. */
-async function wrapResolvers(
-  { schema, contributions, plugins }: Assembly,
+/** The schema even if resolvers are broken, since that is just when fresh types help. */
+export async function loadShape(
   options: ProjectOptions,
-  report: Report,
-): Promise<void> {
-  if (options.mocks) (await import('../resolvers/mocks/bind.js')).bindMocks(schema, options.fieldResolver);
-  else bindFallbacks(schema, options.fieldResolver);
-  applyMiddleware(schema, contributions, report);
-  await plugins.finish(schema);
-  report.throwIfErrors();
+  resolverReport = new Report(),
+): Promise<GraphQLSchema> {
+  const report = new Report();
+  const plugins = new StartUpHooks(options.plugins ?? [], report);
+  const sources = await loadSources(options, report, resolverReport);
+  const { document, context } = await buildDocument(sources, plugins, options, report);
+  return buildBoundSchema(document, sources, plugins, options, context, resolverReport);
 }
 
-async function transform(
-  schema: GraphQLSchema,
-  options: ProjectOptions,
-  context: CheckContext,
-): Promise<GraphQLSchema> {
-  if (!options.transform) return schema;
-  const result = await options.transform(schema);
-  if (isSchema(result)) reportSchemaErrors(result, context);
+export function schemasOf({ schema, audiences }: Project): GraphQLSchema[] {
+  return audiences ? [audiences.public, ...audiences.named.values()] : [schema];
+}
+
+function checkReplacement(schema: unknown, context: CheckContext): void {
+  if (isSchema(schema)) reportSchemaErrors(schema, context);
   else
-    context.report.error(`"transform" must return a GraphQLSchema, but returned ${describeValue(result)}.`);
+    context.report.error(`"transform" must return a GraphQLSchema, but returned ${describeValue(schema)}.`);
   context.report.throwIfErrors();
-  return result;
 }

@@ -37,6 +37,26 @@ export type MiddlewareMap<Context = unknown> = Readonly<
   Record<string, Middleware<Context> | readonly Middleware<Context>[] | undefined>
 >;
 
+export interface InputDetails<Context = unknown> {
+  /** From the argument's name down to this value. */
+  readonly path: readonly (string | number)[];
+  readonly context: Context;
+  readonly info: GraphQLResolveInfo;
+}
+
+/** Gets a value that was given, and gives another, or nothing to keep it. It may be async. A throw fails the field. */
+export type InputHandler<Context = unknown, Value = unknown> = {
+  handle(value: Value, details: InputDetails<Context>): unknown;
+}['handle'];
+
+interface DirectiveHandlers<Context> {
+  /** For a use on a field, type or interface. */
+  field?(directiveArgs: Args): Middleware<Context>;
+  /** For a use on an argument, input field or input type. */
+  input?(directiveArgs: Args): InputHandler<Context>;
+}
+
+/** A function alone stands for `{ field }`. */
 export type DirectiveMap<Context = unknown> = Readonly<
-  Record<string, { create(directiveArgs: Args): Middleware<Context> }['create'] | undefined>
+  Record<string, DirectiveHandlers<Context> | DirectiveHandlers<Context>['field']>
 >;

@@ -17,6 +17,7 @@ import {
 } from './nodes.js';
 import { parseTypeDefs } from './parse.js';
 import { yieldTo } from './replace.js';
+import { rootsOf } from './roots.js';
 
 export type TreeSource = string | DocumentNode | SyntaxTree;
 
@@ -75,6 +76,12 @@ export class SyntaxTree {
 
   find(name: NamePattern): Declaration | undefined {
     return this.#declarations.find((node) => matches(declaredName(node), name));
+  }
+
+  /** By the `schema` block, or else by the usual names. */
+  rootName(operation: 'query' | 'mutation' | 'subscription'): string | undefined {
+    return rootsOf(this.#declarations).find((root) => root.operation.valueOf() === operation)?.type.name
+      .value;
   }
 
   findField(typeName: NamePattern, fieldName: NamePattern): FoundField | undefined {

@@ -38,7 +38,7 @@ export function generateTypes(schema: GraphQLSchema, options: Options, outPath: 
     Object.values(schema.getSubscriptionType()?.getFields() ?? {}),
     report,
   );
-  const added = plugins.flatMap((plugin) => plugin.types ?? []);
+  const added = plugins.flatMap((plugin) => plugin.addedTypes ?? []);
   const scalars = Object.assign({}, ...added.map((own) => own.scalars), settings.scalars) as ScalarTypes;
   const types = new TypeMap(schema, { ...settings, scalars }, outPath, report);
   const resolverTypes = new ResolverTypes(

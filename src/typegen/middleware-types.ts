@@ -33,13 +33,20 @@ export function middlewareTypesOf(
     .getDirectives()
     .filter(
       ({ astNode, locations }) =>
-        astNode && locations.some((location) => /^(OBJECT|INTERFACE|\w+_DEFINITION)$/.test(location)),
+        astNode &&
+        locations.some((location) => /^(OBJECT|INPUT_OBJECT|INTERFACE|\w+_DEFINITION)$/.test(location)),
     )
     .map(({ name, args }) => {
       const members = args.map((argument) =>
         inputMember({ ...argument, description: undefined, deprecationReason: undefined }, types).trim(),
       );
-      return member(name, `(args: { ${members.join(' ')} }) => ${one}`, true);
+      const given = `args: { ${members.join(' ')} }`;
+      const input = `(${given}) => import('graphfold').InputHandler<Context, any>`;
+      return member(
+        name,
+        `((${given}) => ${one}) | { field?: (${given}) => ${one}; input?: ${input} }`,
+        true,
+      );
     });
   return [
     `type ${one}<Parent = unknown, Args = Record<string, unknown>> = import('graphfold').Middleware<Context, Parent, Pick<Args, keyof Args>>;`,

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { createEndpoint } from '../../api/endpoint.js';
-import { loadCheckedProject, warningsForServing } from '../../api/start.js';
+import { loadCheckedProject } from '../../api/start.js';
 import type { Diagnostic } from '../../diagnostics/diagnostic.js';
 import { SchemaError } from '../../diagnostics/schema-error.js';
 import { plural } from '../../values/describe.js';
@@ -42,8 +42,7 @@ async function diagnose(flags: ProjectFlags): Promise<readonly Diagnostic[]> {
     const options = await readOptions(flags);
     const project = await loadCheckedProject(options);
     // Some problems, such as a broken manifest, show only when the endpoint is made.
-    createEndpoint(project, options);
-    return warningsForServing(project, options);
+    return (await createEndpoint(project, options, { startsPlugins: false })).warnings;
   } catch (error) {
     if (error instanceof SchemaError) return error.diagnostics;
     throw error;

@@ -8,7 +8,7 @@ import { exit, EXIT } from '../exit.js';
 import { addCommand } from '../flags.js';
 import { printLine } from '../output.js';
 import { CONFIG, projectFiles, SAMPLE } from '../templates.js';
-import { loadShape } from '../types-file.js';
+import { loadCheckedShape } from '../types-file.js';
 import { writeIfAbsent } from '../write-file.js';
 
 export function addInit(program: Command): void {
@@ -42,7 +42,7 @@ async function init(given: string | undefined): Promise<void> {
     printLine('Kept  your schema and resolvers, and added no sample');
   } else {
     write(SAMPLE);
-    const schema = await loadShape({ schema: join(folder, 'schema'), resolvers: [] });
+    const schema = await loadCheckedShape({ schema: join(folder, 'schema'), resolvers: [] });
     write({ 'resolvers/_types.ts': generateTypes(schema, {}, join(folder, 'resolvers/_types.ts')) });
   }
   const steps = [

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { createEndpoint } from '../../api/endpoint.js';
-import { loadCheckedProject, warningsForServing } from '../../api/start.js';
+import { loadCheckedProject } from '../../api/start.js';
 import { readOptions } from '../config.js';
 import { exit, EXIT } from '../exit.js';
 import {
@@ -37,8 +37,8 @@ export function addServe(program: Command): void {
 async function serve(flags: ServeFlags): Promise<void> {
   const options = await readOptions(flags);
   const project = await loadCheckedProject(options);
-  printDiagnostics(warningsForServing(project, options));
-  const endpoint = createEndpoint(project, options);
+  const { endpoint, warnings } = await createEndpoint(project, options);
+  printDiagnostics(warnings);
   const server = await serveEndpoint(endpoint, flags);
 
   const stop = async (): Promise<void> => {

@@ -1,9 +1,7 @@
-import { createPrivateKey, type KeyObject } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { InvalidArgumentError, type Command } from 'commander';
-import { importPeer } from '../../modules/peer.js';
-import { JWT_OPTIONS, type JwtOptions } from '../../plugins/auth/jwt.js';
-import { toList } from '../../values/collections.js';
+import { SchemaError } from '../../diagnostics/schema-error.js';
+import { auth } from '../../plugins/auth/index.js';
 import { messageOf } from '../../values/describe.js';
 import { isRecord } from '../../values/guards.js';
 import { readOptions } from '../config.js';
@@ -21,8 +19,6 @@ interface TokenFlags {
   readonly claims?: Record<string, unknown>;
   readonly expires: string;
 }
-
-const USUAL_ALGORITHMS: Partial<Record<string, string>> = { rsa: 'RS256', ec: 'ES256', ed25519: 'EdDSA' };
 
 export function addToken(program: Command): void {
   const command = addCommand(
@@ -45,35 +41,20 @@ export function addToken(program: Command): void {
 
 async function token(flags: TokenFlags): Promise<void> {
   reserveStdout();
-  const { SignJWT } = await importPeer('graphfold token', 'jose', () => import('jose'));
   const { plugins = [] } = await readOptions(flags);
-  const jwt = plugins
-    .map((plugin) => Reflect.get(plugin, JWT_OPTIONS) as JwtOptions | undefined)
-    .find(Boolean);
-  const secret = flags.secret ?? jwt?.secret;
-  if (!flags.key && !secret) {
+  const signer = plugins.find((plugin) => plugin.signToken !== undefined) ?? auth();
+  const claims = { sub: flags.sub, roles: flags.role, ...flags.claims };
+  try {
+    const privateKey = flags.key && readFileSync(flags.key, 'utf8');
+    const { secret, algorithm, expires: expiresIn } = flags;
+    printLine(await signer.signToken!(claims, { secret, privateKey, algorithm, expiresIn }));
+  } catch (error) {
+    if (!(error instanceof SchemaError)) throw new Problem(`Cannot sign the token: ${messageOf(error)}`);
+    if (!error.message.includes('nothing to sign with')) throw error;
     throw new Problem(
       'There is nothing to sign with. Give --secret or --key, or add auth({ jwt }) to the config.',
       EXIT.usage,
     );
-  }
-  try {
-    const key = flags.key ? createPrivateKey(readFileSync(flags.key)) : Buffer.from(secret!);
-    const usual = flags.key ? USUAL_ALGORITHMS[(key as KeyObject).asymmetricKeyType ?? ''] : 'HS256';
-    const configured = jwt?.algorithms.find((name) => name.slice(0, 2) === usual?.slice(0, 2));
-    const claims = {
-      sub: flags.sub,
-      roles: flags.role,
-      iss: toList(jwt?.issuer)[0],
-      aud: toList(jwt?.audience)[0],
-    };
-    const signer = new SignJWT({ ...claims, ...flags.claims })
-      .setProtectedHeader({ alg: flags.algorithm ?? configured ?? usual ?? 'RS256' })
-      .setIssuedAt();
-    if (flags.claims?.exp === undefined) signer.setExpirationTime(flags.expires);
-    printLine(await signer.sign(key));
-  } catch (error) {
-    throw new Problem(`Cannot sign the token: ${messageOf(error)}`);
   }
   await exit(EXIT.fine);
 }

@@ -10,7 +10,7 @@ import { readSchemaOptions } from '../config.js';
 import { exit, EXIT, Problem } from '../exit.js';
 import { addCommand, withProjectFlags, type ProjectFlags } from '../flags.js';
 import { printDiagnostics, printLine } from '../output.js';
-import { loadShape, resolversFolderOf, TypesFile, typesPathOf } from '../types-file.js';
+import { loadCheckedShape, resolversFolderOf, TypesFile, typesPathOf } from '../types-file.js';
 import { writeIfAbsent } from '../write-file.js';
 
 interface TypesFlags extends ProjectFlags {
@@ -32,7 +32,7 @@ async function types(flags: TypesFlags): Promise<void> {
   const path = typesPathOf(options, flags.out);
   const shown = displayPath(path);
   const resolverReport = new Report();
-  const schema = await loadShape(options, resolverReport).finally(() => {
+  const schema = await loadCheckedShape(options, resolverReport).finally(() => {
     printDiagnostics(resolverReport.diagnostics.map((problem) => ({ ...problem, severity: 'warning' })));
   });
   const file = new TypesFile(schema, options, path);

@@ -6,7 +6,7 @@ import type { Project } from '../../project/project.js';
 import { schemaSelectorsOf } from '../../resolvers/load/schema-sources.js';
 import { ignore } from '../../values/promises.js';
 import { diagnosticsOf } from '../exit.js';
-import { loadShape, TypesFile, typesPathOf } from '../types-file.js';
+import { loadCheckedShape, TypesFile, typesPathOf } from '../types-file.js';
 import type { WorkerMessage } from './messages.js';
 
 export function sourcesOf(options: Options): WorkerMessage {
@@ -18,7 +18,7 @@ export function sourcesOf(options: Options): WorkerMessage {
 export async function refreshTypes(options: Options, project: Promise<Project>): Promise<Diagnostic[]> {
   const schema = await project.then(
     ({ untransformed }) => untransformed,
-    () => loadShape(options).catch(ignore),
+    () => loadCheckedShape(options).catch(ignore),
   );
   try {
     if (schema) new TypesFile(schema, options, typesPathOf(options)).write();

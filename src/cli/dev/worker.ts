@@ -4,7 +4,7 @@ import { once } from 'node:events';
 
 import type { AddressInfo } from 'node:net';
 import { createEndpoint } from '../../api/endpoint.js';
-import { loadCheckedProject, warningsForServing } from '../../api/start.js';
+import { loadCheckedProject } from '../../api/start.js';
 import { ignore } from '../../values/promises.js';
 import { readOptions } from '../config.js';
 import { diagnosticsOf } from '../exit.js';
@@ -22,9 +22,9 @@ async function serve(flags: ServingFlags): Promise<WorkerMessage> {
   const loading = loadCheckedProject(options);
   const typeProblems = await refreshTypes(options, loading);
   const project = await loading;
-  const diagnostics = [...warningsForServing(project, options), ...typeProblems];
+  const { endpoint, warnings } = await createEndpoint(project, options);
+  const diagnostics = [...warnings, ...typeProblems];
 
-  const endpoint = createEndpoint(project, options);
   const server = await serveEndpoint(endpoint, { port: 0, host: '127.0.0.1' });
   stop = () => shutDown(server, endpoint, DRAIN_MS);
   return { kind: 'serving', port: (server.address() as AddressInfo).port, diagnostics };

@@ -17,8 +17,9 @@ import { getOrCreate } from '../../values/collections.js';
 import { isObject } from '../../values/guards.js';
 import { Compiled } from './compiled.js';
 import { planOperation } from './plan.js';
+import { agreesWithGraphQL } from './self-check.js';
 import { Variants } from './variants.js';
-import { GRAPHQL } from '../../graphql/version.js';
+import { GRAPHQL, IS_PROVEN } from '../../graphql/version.js';
 
 interface Known {
   readonly fragments: Fragments;
@@ -30,8 +31,21 @@ interface Known {
 // Held weakly, so that compiled code lives just as long as the caller's schema and document.
 const cache = new WeakMap<GraphQLSchema, WeakMap<DocumentNode, Map<string | undefined, Known>>>();
 
+// The installed graphql is one per process, and so is what is known of it.
+let isTrusted = IS_PROVEN;
+let check: Promise<boolean> | undefined;
+
+export function checkCompiler(): Promise<boolean> {
+  return (check ??= agreesWithGraphQL(executeCompiled).then((agrees) => (isTrusted = agrees)));
+}
+
 /** A drop-in for graphql's `execute` that compiles each operation, once per schema and document object. */
 export function execute(args: ExecutionArgs): ExecutionResult | Promise<ExecutionResult> {
+  if (!isTrusted) void checkCompiler();
+  return isTrusted ? executeCompiled(args) : executeOnGraphQL(args);
+}
+
+function executeCompiled(args: ExecutionArgs): ExecutionResult | Promise<ExecutionResult> {
   const known = needsGraphQL(args) ? undefined : find(args);
   const rootType = known && args.schema.getRootType(known.operation.operation);
   // graphql also has the words for every way in which the arguments can be wrong.

@@ -1,6 +1,7 @@
-import type { OperationDefinitionNode } from 'graphql';
-import { variableValuesOf, type Operation } from '../operation.js';
-import type { Accelerator, Execution } from '../accelerator.js';
+import type { ExecutionResult, OperationDefinitionNode } from 'graphql';
+import type { GraphQLResponse } from '../../errors/response.js';
+import type { MaybePromise } from '../../values/guards.js';
+import type { Operation } from '../operation.js';
 import type { Budget } from '../../limits/budget.js';
 import type { MeteredScope } from '../../limits/meter.js';
 import type { Variables } from '../../graphql/collect-fields.js';
@@ -21,6 +22,11 @@ const HOT_FROM_HITS = 4;
 /** With this many lists within each other, one run can be long enough to repay compiling. */
 const HEAVY_LIST_NESTING = 5;
 
+interface Execution {
+  readonly result: MaybePromise<ExecutionResult>;
+  readonly serialize: GraphQLResponse['serialize'];
+}
+
 interface Known {
   readonly variants: Variants<Compiled>;
   readonly copyVariables: CopyVariables;
@@ -28,7 +34,7 @@ interface Known {
 }
 
 /** Runs an endpoint's hot operations as compiled code. */
-export class HotOperations implements Accelerator {
+export class HotOperations {
   readonly #isEager: boolean;
   readonly #known = new WeakMap<OperationDefinitionNode, Known>();
 
@@ -36,21 +42,22 @@ export class HotOperations implements Accelerator {
     this.#isEager = isEager;
   }
 
-  execute(admitted: Operation, rootValue: unknown, budget: Budget): Execution | undefined {
-    const { schema, prepared, operation, context, hideSuggestions } = admitted;
-    const known = this.#known.get(operation) ?? this.#adopt(admitted);
+  /** Undefined if this operation is left to graphql-js. */
+  execute(operation: Operation, rootValue: unknown, budget: Budget): Execution | undefined {
+    const { schema, document, node, context, hideSuggestions } = operation;
+    const known = this.#known.get(node) ?? this.#adopt(operation);
     if (!known) return undefined;
-    const variableValues = known.copyVariables(admitted.variables) ?? variableValuesOf(admitted);
+    const variableValues = known.copyVariables(operation.inputs) ?? operation.takeVariableValues();
     const variables = valuesOf(variableValues);
-    const compiled = known.variants.get(variables, () => compile(admitted, variables));
+    const compiled = known.variants.get(variables, () => compile(operation, variables));
     if (!compiled) return undefined;
-    const { widths, fragments } = prepared;
+    const { widths, fragments } = document;
     if (!budget.spend(known.rootWidth)) throw budget.stoppedBy;
     const scope: MeteredScope = { request: budget, budget, widths };
     const inputs = {
       schema,
       fragments,
-      operation: withScope(operation, scope),
+      operation: withScope(node, scope),
       variableValues,
       rootValue,
       context,
@@ -60,39 +67,36 @@ export class HotOperations implements Accelerator {
     return { result: compiled.execute(inputs), serialize: compiled.serialize };
   }
 
-  #adopt(admitted: Operation): Known | undefined {
-    const { prepared, operation } = admitted;
+  #adopt(operation: Operation): Known | undefined {
+    const { document, node } = operation;
     // What introspection costs is known only by a dry run, which belongs to the other path.
-    if (prepared.introspection.length > 0) return undefined;
-    if (!this.#isEager && prepared.hits < HOT_FROM_HITS && !isHeavy(admitted)) return undefined;
+    if (document.introspection.length > 0) return undefined;
+    if (!this.#isEager && document.hits < HOT_FROM_HITS && !isHeavy(operation)) return undefined;
     const known = {
-      variants: new Variants<Compiled>(operation, prepared.fragments),
-      copyVariables: plainVariablesOf(operation),
-      rootWidth: prepared.widths.of([operation]),
+      variants: new Variants<Compiled>(node, document.fragments),
+      copyVariables: plainVariablesOf(node),
+      rootWidth: document.widths.of([node]),
     };
-    this.#known.set(operation, known);
+    this.#known.set(node, known);
     return known;
   }
 }
 
-function isHeavy(admitted: Operation): boolean {
-  if (admitted.prepared.depth <= HEAVY_LIST_NESTING) return false;
-  const plan = planFor(admitted, valuesOf(variableValuesOf(admitted)));
+function isHeavy(operation: Operation): boolean {
+  if (operation.document.depth <= HEAVY_LIST_NESTING) return false;
+  const plan = planFor(operation, valuesOf(operation.variableValues));
   return plan !== undefined && plan.listNesting >= HEAVY_LIST_NESTING;
 }
 
-function compile(admitted: Operation, variables: Variables): Compiled | undefined {
-  const compiled = Compiled.from(planFor(admitted, variables), 'json');
-  if (compiled) admitted.documents.grow(admitted.prepared, compiled.bytes);
+function compile(operation: Operation, variables: Variables): Compiled | undefined {
+  const compiled = Compiled.from(planFor(operation, variables), 'json');
+  if (compiled) operation.cache.grow(operation.document, compiled.bytes);
   return compiled;
 }
 
-function planFor({ schema, prepared, operation }: Operation, variables: Variables): Plan | undefined {
-  const { fragments, widths } = prepared;
-  return planOperation(
-    { schema, fragments, variables },
-    schema.getRootType(operation.operation)!,
-    operation,
-    { widths },
-  );
+function planFor({ schema, document, node }: Operation, variables: Variables): Plan | undefined {
+  const { fragments, widths } = document;
+  return planOperation({ schema, fragments, variables }, schema.getRootType(node.operation)!, node, {
+    widths,
+  });
 }

@@ -24,7 +24,6 @@ import {
 import type { Field } from '../../graphql/fields.js';
 import type { FieldResolver } from '../../graphql/types.js';
 import { getOrCreate, type Group } from '../../values/collections.js';
-import type { Run } from './run.js';
 
 export type Path = GraphQLResolveInfo['path'];
 
@@ -34,7 +33,7 @@ export interface ObjectPlan {
   readonly type: GraphQLObjectType;
   readonly fields: FieldPlan[];
   /** Generated. Gives the result or a `Pending`, and throws if a non-null field fails. */
-  execute: (run: Run, source: unknown, path: Path | undefined) => unknown;
+  execute: (run: object, source: unknown, path: Path | undefined) => unknown;
 }
 
 export interface FieldPlan {
@@ -65,7 +64,12 @@ export interface ListPlan extends Position {
   readonly id: number;
   readonly item: ValuePlan;
   /** Generated, for arrays. */
-  complete: (run: Run, list: readonly unknown[], path: Path, info: GraphQLResolveInfo | undefined) => unknown;
+  complete: (
+    run: object,
+    list: readonly unknown[],
+    path: Path,
+    info: GraphQLResolveInfo | undefined,
+  ) => unknown;
 }
 
 export interface ConcretePlan extends Position {

@@ -1,12 +1,10 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
-import type { FormattedExecutionResult } from 'graphql';
+import type { Payload, ResponseStream } from '../../errors/response.js';
 import { attempt } from '../../values/promises.js';
 import type { ErrorFormatter } from '../../errors/formatter.js';
 import type { ClientRequest } from '../client-request.js';
 import { overLimit, type Limits } from '../../limits/limits.js';
 import { requestError } from '../../errors/request-error.js';
-
-export type Payload = FormattedExecutionResult & { readonly hasNext?: boolean };
 
 export interface StreamSource {
   /** Undefined at the end. */
@@ -22,12 +20,11 @@ const POLL_MS = 20;
 const READS_PER_TURN = 100;
 const LONGEST_TIMER = 2 ** 31 - 1;
 
-/** The results of a subscription or an incremental response, for one reader. */
-export class ResultStream {
-  /** Once it has ended: why, unless the source just ran out or the client left. */
+/** Reads a source for as long as the client listens, keeps up and has credentials. */
+export class ResultStream implements ResponseStream {
   failure: Payload | undefined;
-  /** Set by the transport: how much it has not been able to send yet. */
   bufferedBytes = (): number => 0;
+  rework: ResponseStream['rework'];
   readonly #source: StreamSource;
   readonly #request: ClientRequest;
   readonly #limits: Limits;
@@ -48,7 +45,6 @@ export class ResultStream {
     this.#watchExpiry();
   }
 
-  /** The next result, or undefined as soon as the stream ends. Never rejects. */
   next(): Promise<Payload | undefined> {
     return new Promise((resolve) => {
       if (this.#hasEnded) return resolve(undefined);
@@ -77,7 +73,8 @@ export class ResultStream {
   async #read(): Promise<Payload | undefined> {
     if (++this.#reads % READS_PER_TURN === 0) await nextTurn();
     if (this.bufferedBytes() > this.#limits.streamBytes) await this.#waitForRoom();
-    return this.#hasEnded ? undefined : this.#source.read();
+    const payload = this.#hasEnded ? undefined : await this.#source.read();
+    return payload && this.rework ? this.rework(payload) : payload;
   }
 
   async #waitForRoom(): Promise<void> {

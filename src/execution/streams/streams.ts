@@ -1,5 +1,5 @@
 import { isAsyncIterable, type MaybePromise } from '../../values/guards.js';
-import { variableValuesOf, type Operation } from '../operation.js';
+import type { Operation } from '../operation.js';
 import type { ErrorFormatter } from '../../errors/formatter.js';
 import type { ClientRequest } from '../client-request.js';
 import type { Executor } from '../executor.js';
@@ -8,7 +8,7 @@ import { Budget } from '../../limits/budget.js';
 import type { Limits } from '../../limits/limits.js';
 import { withTimeout } from '../../limits/timeout.js';
 import { requestError, type RequestError } from '../../errors/request-error.js';
-import type { GraphQLResponse } from '../../errors/response.js';
+import type { GraphQLResponse, Payload } from '../../errors/response.js';
 import {
   executeIncrementally,
   openSource,
@@ -16,7 +16,7 @@ import {
   type Part,
   type Update,
 } from '../../graphql/incremental.js';
-import { ResultStream, type Payload, type StreamSource } from './result-stream.js';
+import { ResultStream, type StreamSource } from './result-stream.js';
 
 /** Opens the streams of one endpoint, and knows them so that they can all be ended. */
 export class Streams {
@@ -32,7 +32,11 @@ export class Streams {
     this.#limits = limits;
   }
 
-  async subscribe(admitted: Operation, rootValue: unknown, request: ClientRequest): Promise<GraphQLResponse> {
+  async subscribe(
+    operation: Operation,
+    rootValue: unknown,
+    request: ClientRequest,
+  ): Promise<GraphQLResponse> {
     if (!request.takesEvents) {
       throw requestError(
         'BAD_REQUEST',
@@ -41,8 +45,8 @@ export class Streams {
     }
     if (this.#isClosed) throw closing();
     // Bad variables are refused here, so that what graphql reports below comes from the resolver.
-    variableValuesOf(admitted);
-    const source = await openSource(meteredArguments(admitted, rootValue, request.budget));
+    operation.takeVariableValues();
+    const source = await openSource(meteredArguments(operation, rootValue, request.budget));
     if (!isAsyncIterable(source)) return { ...this.#formatter.result(source), isRequestError: true };
 
     const events = source[Symbol.asyncIterator]();
@@ -50,23 +54,23 @@ export class Streams {
       const event = await events.next();
       if (event.done || request.signal.aborted) return undefined;
       // Events count towards compiling, as requests do.
-      admitted.prepared.hits++;
+      operation.document.hits++;
       // A budget of its own also gives each event its own calls to `batch`.
       const budget = new Budget(this.#limits);
-      return (await this.#inTime(() => this.#executor.run(admitted, event.value, budget), budget)).body;
+      return (await this.#inTime(() => this.#executor.execute(operation, event.value, budget), budget)).body;
     };
     return { body: {}, stream: this.#track({ read, release: () => events.return?.() }, request) };
   }
 
   async deliver(
-    admitted: Operation,
+    operation: Operation,
     rootValue: unknown,
     request: ClientRequest,
     format: IncrementalFormat,
   ): Promise<GraphQLResponse> {
     const { budget } = request;
-    const result = await executeIncrementally(meteredArguments(admitted, rootValue, budget), format);
-    if (!('initialResult' in result)) return this.#executor.present(result, budget);
+    const result = await executeIncrementally(meteredArguments(operation, rootValue, budget), format);
+    if (!('initialResult' in result)) return this.#executor.toResponse(result, budget);
 
     const updates = result.subsequentResults;
     const read = async (): Promise<Payload | undefined> => {
@@ -76,7 +80,7 @@ export class Streams {
     };
     const stream = this.#track({ read, release: () => updates.return() }, request);
     try {
-      return { ...this.#executor.present(result.initialResult, budget), stream };
+      return { ...this.#executor.toResponse(result.initialResult, budget), stream };
     } catch (reason) {
       stream.end();
       throw reason;

@@ -2,7 +2,7 @@ import { ServerResponse, type IncomingMessage } from 'node:http';
 import { ClientRequest } from '../../execution/client-request.js';
 import { overLimit } from '../../limits/limits.js';
 import type { Service } from '../../request/service.js';
-import type { Payload } from '../../execution/streams/result-stream.js';
+import type { Payload } from '../../errors/response.js';
 import { isRecord } from '../../values/guards.js';
 import { withPromptReturn } from '../../values/promises.js';
 

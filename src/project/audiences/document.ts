@@ -2,6 +2,8 @@ import { Kind, visit, type ASTNode, type GraphQLSchema } from 'graphql';
 import type { CheckedDocument } from '../../sdl/build.js';
 import { eachElement, isSchemaDeclaration } from '../../sdl/nodes.js';
 import { allParts } from './audiences.js';
+import { SyntaxTree } from '../../sdl/syntax-tree.js';
+import { VISIBLE } from './visibility.js';
 
 /** The SDL of one audience's schema, with the uses of the directives that it still has. */
 export function documentFor(schema: GraphQLSchema, whole: CheckedDocument): CheckedDocument {
@@ -16,4 +18,9 @@ export function documentFor(schema: GraphQLSchema, whole: CheckedDocument): Chec
     return hidden.has(node) || (node.kind === Kind.NAMED_TYPE && !schema.getType(node.name.value));
   };
   return visit(whole, { enter: (node) => (isGone(node) ? null : undefined) });
+}
+
+/** The part of the project's SDL that is in this schema, such as an audience's `info.schema`. */
+export function visibleTree(tree: SyntaxTree, schema: GraphQLSchema): SyntaxTree {
+  return tree.find(`@${VISIBLE}`) ? SyntaxTree.from(documentFor(schema, tree.ast as CheckedDocument)) : tree;
 }

@@ -17,7 +17,7 @@ import { didYouMean } from '../../diagnostics/suggest.js';
 import { describeValue } from '../../values/describe.js';
 import { isRecord } from '../../values/guards.js';
 import { Bindings, WHOLE_TYPE } from './bindings.js';
-import type { Contribution } from '../load/contributions.js';
+import type { Contribution } from '../load/sources.js';
 import { isInstance, isResolver, membersOf } from './members.js';
 import { scalarDetails, scalarFunctions, scalarProblem } from './scalars.js';
 import { checkStrayExports } from './stray-maps.js';

@@ -11,7 +11,7 @@ import {
   type GraphQLSchema,
 } from 'graphql';
 import { isRecord } from '../../values/guards.js';
-import type { Contribution } from '../load/contributions.js';
+import type { Contribution } from '../load/sources.js';
 import { rootTypesOf } from '../../graphql/fields.js';
 import { isClass, isMap, isResolver, membersOf } from './members.js';
 

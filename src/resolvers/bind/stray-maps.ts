@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import type { GraphQLSchema } from 'graphql';
 import type { Report } from '../../diagnostics/report.js';
 import type { Bindings } from './bindings.js';
-import type { Contribution } from '../load/contributions.js';
+import type { Contribution } from '../load/sources.js';
 import { objectTypesOf } from '../../graphql/fields.js';
 import { fieldNamesOf } from './file-layouts.js';
 import { isMap, isResolver } from './members.js';

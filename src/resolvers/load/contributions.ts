@@ -11,33 +11,9 @@ import { doubtDeclaredNames } from '../../sdl/parse.js';
 import { toList, type OneOrMany } from '../../values/collections.js';
 import { findResolverModules, warnOfTestFolders } from './find-modules.js';
 import { readResolverModule, resolversExportOf, sdlOf } from './module-exports.js';
-import type { ProjectOptions } from '../../project/options.js';
 import { Origin } from './origin.js';
 import { findSchemaSources, schemaSelectorsOf, warnOfUnreadSdl } from './schema-sources.js';
-import type { ResolverMap } from '../types.js';
-
-/** What one module, option or plugin adds to the schema. None of it has been checked yet. */
-export interface Contribution {
-  readonly origin: Origin;
-  readonly maps: readonly unknown[];
-  /** A module's other exports, each of which is resolvers or a helper. */
-  readonly looseExports?: Readonly<Record<string, unknown>>;
-  /** The module may be something else entirely, so only what names a type counts. */
-  readonly isDoubtful?: boolean;
-  /** The `resolvers` export of a module that is read only for its SDL. */
-  readonly unreadMap?: unknown;
-  readonly typeDefs?: unknown;
-  readonly middleware?: unknown;
-  readonly directives?: unknown;
-}
-
-/** Everything that a project's options lead to. */
-export interface Sources {
-  readonly schemaFiles: readonly string[];
-  readonly contributions: readonly Contribution[];
-}
-
-export type ResolverSource = Location | ResolverMap;
+import type { Contribution, ResolverSource, SourceOptions, Sources } from './sources.js';
 
 export const HELPER_ADVICE =
   'If it is a helper, start its name with "_", or narrow "resolvers" with a glob ("src/**/*.resolvers.js"), with "!path" or to an index file.';
@@ -54,7 +30,7 @@ export function resolverSelectorsOf(option: OneOrMany<ResolverSource> | undefine
 }
 
 export async function loadSources(
-  options: ProjectOptions,
+  options: SourceOptions,
   report: Report,
   resolverReport = report,
 ): Promise<Sources> {

@@ -9,7 +9,7 @@ import { sourceOf } from '../../modules/kinds.js';
 import { findImported } from '../../modules/spellings.js';
 import { parseTypeDefs, type ParseSettings } from '../../sdl/parse.js';
 import { toList } from '../../values/collections.js';
-import type { Contribution } from './contributions.js';
+import type { Contribution } from './sources.js';
 
 /** The SDL that options, plugins and modules give. What an index module passes on is read once. */
 export function inlineDefinitionsOf(

@@ -2,7 +2,7 @@ import type { Exports } from '../../modules/loader.js';
 import { isDocument } from '../../sdl/parse.js';
 import { toList } from '../../values/collections.js';
 import { isRecord } from '../../values/guards.js';
-import type { Contribution } from './contributions.js';
+import type { Contribution } from './sources.js';
 import type { Origin } from './origin.js';
 
 const PARTS = ['resolvers', 'typeDefs', 'middleware', 'directives'];

@@ -9,7 +9,7 @@ import { isModuleFile, sourceOf } from '../../modules/kinds.js';
 import { reportEmpty } from '../../sdl/read.js';
 import { toList } from '../../values/collections.js';
 import { moduleSearch, withoutCompiledCopies } from './find-modules.js';
-import type { ProjectOptions } from '../../project/options.js';
+import type { SourceOptions } from './sources.js';
 
 export const DEFAULT_SCHEMA_FOLDER = 'schema';
 
@@ -25,7 +25,7 @@ export interface SchemaSources {
 }
 
 /** With SDL from elsewhere, the default folder may be absent. */
-export function schemaSelectorsOf({ schema }: ProjectOptions, hasTypeDefs = false): Selector[] {
+export function schemaSelectorsOf({ schema }: SourceOptions, hasTypeDefs = false): Selector[] {
   const isInline = hasTypeDefs && !existsSync(DEFAULT_SCHEMA_FOLDER);
   return selectorsOf(toList(schema ?? (isInline ? [] : DEFAULT_SCHEMA_FOLDER)), DEFAULT_SCHEMA_FOLDER);
 }

@@ -2,7 +2,7 @@ import { defaultFieldResolver, type GraphQLSchema } from 'graphql';
 import type { Report } from '../../diagnostics/report.js';
 import { isAsyncIterable } from '../../values/guards.js';
 import { andThen, attempt, ignore } from '../../values/promises.js';
-import type { Contribution } from '../load/contributions.js';
+import type { Contribution } from '../load/sources.js';
 import { fieldsOf, objectTypesOf } from '../../graphql/fields.js';
 import type { FieldResolver } from '../../graphql/types.js';
 import type { Middleware } from '../types.js';
@@ -23,7 +23,11 @@ export function applyMiddleware(
   const directives = new DirectiveMiddleware(contributions, schema, report);
   for (const type of objectTypesOf(schema)) {
     for (const field of fieldsOf(type)) {
-      const chain = [...patterns.around(type, field), ...directives.around(type, field)];
+      const chain = [
+        ...(directives.inputs?.around(type, field) ?? []),
+        ...patterns.around(type, field),
+        ...directives.around(type, field),
+      ];
       if (chain.length === 0) continue;
       field.resolve = compose(chain, field.resolve ?? defaultFieldResolver);
       if (type === schema.getSubscriptionType())
@@ -39,7 +43,7 @@ function compose(chain: readonly Middleware[], resolve: FieldResolver): FieldRes
       middleware(
         (...given) =>
           inner(
-            given.length > 0 ? given[0] : parent,
+            given[0] === undefined ? parent : given[0],
             given[1] ?? args,
             given[2] ?? context,
             given[3] ?? info,

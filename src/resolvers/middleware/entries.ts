@@ -1,7 +1,7 @@
 import type { Report } from '../../diagnostics/report.js';
 import { describeValue } from '../../values/describe.js';
 import { isRecord } from '../../values/guards.js';
-import type { Contribution } from '../load/contributions.js';
+import type { Contribution } from '../load/sources.js';
 import type { Origin } from '../load/origin.js';
 
 export interface Entry {

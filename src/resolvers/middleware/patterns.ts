@@ -2,7 +2,7 @@ import type { GraphQLObjectType, GraphQLSchema } from 'graphql';
 import type { Report } from '../../diagnostics/report.js';
 import { didYouMean } from '../../diagnostics/suggest.js';
 import { groupBy, toList } from '../../values/collections.js';
-import type { Contribution } from '../load/contributions.js';
+import type { Contribution } from '../load/sources.js';
 import { fieldsOf, objectTypesOf, type Field } from '../../graphql/fields.js';
 import type { Middleware } from '../types.js';
 import { entriesOf, type Entry } from './entries.js';

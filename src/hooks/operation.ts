@@ -1,0 +1,70 @@
+// What the hooks of a request are given.
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { DocumentNode, FormattedExecutionResult, GraphQLSchema, OperationDefinitionNode } from 'graphql';
+import type { MaybePromise } from '../values/guards.js';
+
+export interface PluginRequest {
+  readonly req: IncomingMessage;
+  /** Undefined when the schema runs in another server. */
+  readonly res: ServerResponse | undefined;
+  /** Aborted when the client goes away, `limits.timeoutMs` passes or its stream ends. */
+  readonly signal: AbortSignal;
+  /** What a WebSocket's client sent with its first message. */
+  readonly connectionParams?: Readonly<Record<string, unknown>> | undefined;
+  /** The context so far. */
+  readonly context: object;
+  /** Ends this request's subscription at that time, in milliseconds since 1970, because its credentials expire. */
+  readonly expireAt: (time: number) => void;
+}
+
+export interface BodyRequest {
+  readonly req: IncomingMessage;
+  readonly res: ServerResponse;
+  readonly signal: AbortSignal;
+  /** The whole body, inflated and within `limits.bodyBytes`. A decoder that reads `req` instead sets its own limits. */
+  readonly read: () => Promise<Buffer>;
+}
+
+/** Gives what a JSON body would hold: `{ query, variables, ... }`, or a list of those for a batch. */
+export type BodyDecoder = (request: BodyRequest) => MaybePromise<unknown>;
+
+/** An operation that is valid and within the limits. Both hooks get the same object, so it can key a `WeakMap`. */
+export interface PluginOperation<Context = unknown> {
+  /** The text, also of a persisted operation. */
+  readonly query: string;
+  readonly document: DocumentNode;
+  readonly operation: OperationDefinitionNode;
+  /** Coerced, with their defaults. Neither they nor the document may be changed. */
+  readonly variables: Readonly<Record<string, unknown>>;
+  /** The audience's. */
+  readonly schema: GraphQLSchema;
+  /** Undefined for the public. */
+  readonly audience: string | undefined;
+  /** What `limits.cost` counts. Worked out when it is first read. */
+  readonly cost: number;
+  readonly context: Context;
+  readonly req: IncomingMessage;
+  readonly signal: AbortSignal;
+  /** Sets a header of the HTTP response. It has no effect on a WebSocket, or once a stream has begun. */
+  readonly setHeader: (name: string, value: string | readonly string[]) => void;
+}
+
+export interface ObservedOperation {
+  /** Undefined, like `name` and `query`, if the request was refused before that was known. */
+  readonly type: 'query' | 'mutation' | 'subscription' | undefined;
+  readonly name: string | undefined;
+  readonly query: string | undefined;
+  /** As the client sent them. */
+  readonly variables: Readonly<Record<string, unknown>> | undefined;
+  readonly context: unknown;
+  readonly req: IncomingMessage;
+  /** When parsing began, as `performance.now()` gives it. */
+  readonly startTime: number;
+}
+
+export interface OperationObserver {
+  /** Around execution, as for an async context. Must call `execute` once and return its result. A throw is the response. */
+  around?<T>(execute: () => T): T;
+  /** Last, with what the client gets. It is not waited for, and a throw is logged. */
+  end?(result: FormattedExecutionResult): void;
+}

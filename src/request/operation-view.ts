@@ -1,0 +1,46 @@
+import type { IncomingMessage } from 'node:http';
+import type { DocumentNode, GraphQLSchema, OperationDefinitionNode } from 'graphql';
+import type { ClientRequest } from '../execution/client-request.js';
+import type { Operation } from '../execution/operation.js';
+import { valuesOf } from '../graphql/variables.js';
+import type { PluginOperation } from '../hooks/operation.js';
+
+/** An operation as plugins see it. Throws a `RequestError` if its variables are bad. */
+export class OperationView implements PluginOperation {
+  readonly query: string;
+  readonly document: DocumentNode;
+  readonly operation: OperationDefinitionNode;
+  readonly variables: PluginOperation['variables'];
+  readonly schema: GraphQLSchema;
+  readonly audience: string | undefined;
+  readonly context: unknown;
+  readonly req: IncomingMessage;
+  readonly #operation: Operation;
+  readonly #request: ClientRequest;
+
+  constructor(operation: Operation, audience: string | undefined, request: ClientRequest) {
+    this.query = operation.document.text;
+    this.document = operation.document.ast;
+    this.operation = operation.node;
+    this.variables = valuesOf(operation.variableValues);
+    this.schema = operation.schema;
+    this.audience = audience;
+    this.context = operation.context;
+    this.req = request.req;
+    this.#operation = operation;
+    this.#request = request;
+  }
+
+  get cost(): number {
+    return this.#operation.cost;
+  }
+
+  get signal(): AbortSignal {
+    return this.#request.signal;
+  }
+
+  readonly setHeader = (name: string, value: string | readonly string[]): void => {
+    const { res } = this.#request;
+    if (!res.headersSent) res.setHeader(name, value);
+  };
+}

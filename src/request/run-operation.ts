@@ -1,0 +1,47 @@
+import { readParams } from '../documents/params.js';
+import type { GraphQLResponse } from '../errors/response.js';
+import type { ClientRequest } from '../execution/client-request.js';
+import { Operation } from '../execution/operation.js';
+import { checkVariableNesting } from '../limits/variable-nesting.js';
+import { wait, type Steps } from '../values/steps.js';
+import { checkCost, checkIntrospection, checkOperation } from './check-operation.js';
+import type { PluginRun } from './plugin-run.js';
+import type { Stages } from './stages.js';
+
+/**
+ * The whole request, whatever its transport. `yield* wait(...)` is an `await` that goes on at once unless it
+ * is given a promise. Any step refuses by throwing; this function never does.
+ */
+export function* runOperation(raw: unknown, request: ClientRequest, stages: Stages): Steps<GraphQLResponse> {
+  const { limits } = stages;
+  let plugins: PluginRun | undefined;
+  let response: GraphQLResponse;
+  try {
+    const params = readParams(raw);
+
+    // Who is asking, and what may they see?
+    const context = request.context ?? (yield* wait(stages.createContext(request)));
+    plugins = stages.beginPlugins(params, context, request);
+    const access = yield* wait(stages.policy.accessOf(params, context, request));
+
+    // Find the text, then parse and validate it within the static limits. Both are cached.
+    const { text, register } = yield* wait(stages.queries.find(params, access.audience));
+    if (params.variables) checkVariableNesting(params.variables, limits);
+    const document = access.documents.get(text, !access.mayIntrospect);
+
+    // May this client run this operation?
+    checkIntrospection(document, access);
+    const operation = new Operation(document, params, context, access.documents, !access.mayIntrospect);
+    checkOperation(operation, access, request);
+    checkCost(operation, limits);
+    if (register) yield* wait(register());
+
+    // A plugin may refuse or answer. Otherwise execute, which also formats and masks the errors.
+    const answer = plugins && (yield* plugins.beforeExecute(operation, access.audience));
+    const execute = (): ReturnType<Stages['execute']> => stages.execute(operation, request);
+    response = answer ?? (yield* wait(plugins ? plugins.around(execute) : execute()));
+  } catch (failure) {
+    response = stages.formatFailure(failure, request);
+  }
+  return plugins ? yield* plugins.afterExecute(response) : response;
+}
