@@ -12,9 +12,7 @@ import {
   type GraphQLObjectType,
   type GraphQLSchema,
 } from 'graphql';
-import { toList } from '../../values/collections.js';
-import { isObject, type MaybePromise } from '../../values/guards.js';
-import { andThen } from '../../values/promises.js';
+import { andThen, isRecord, toList, type MaybePromise } from '../../plugin.js';
 import type { Policy, PolicyInput, Rule, Rules } from './rules.js';
 
 type Resolver = GraphQLFieldResolver<unknown, unknown, Record<string, unknown>>;
@@ -89,9 +87,9 @@ function guardHooks({ extensions }: GraphQLNamedType, own: readonly Rule[]): voi
 }
 
 function demandUser(context: unknown, rules: readonly Rule[]): unknown {
-  const user = isObject(context) ? context.user : undefined;
+  const user = isRecord(context) ? context.user : undefined;
   if (!user) throw new GraphQLError('You must be signed in.', { extensions: { code: 'UNAUTHENTICATED' } });
-  const held = toList(isObject(user) ? user.roles : undefined);
+  const held = toList(isRecord(user) ? user.roles : undefined);
   if (rules.some(({ roles }) => roles && !roles.some((role) => held.includes(role)))) throw forbidden();
   return user;
 }

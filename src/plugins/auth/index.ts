@@ -1,10 +1,9 @@
 import type { Plugin, RequestDetails } from '../../index.js';
-import { isSchemaOnly } from '../../options/schema-only.js';
-import { checkShapes, FUNCTION, OBJECT } from '../../options/shapes.js';
-import type { MaybePromise } from '../../values/guards.js';
+import { checkPluginOptions, isSchemaOnly, shapes, type MaybePromise } from '../../plugin.js';
 import { guardSchema } from './guard.js';
-import { BearerTokens, JWT_OPTIONS, JWT_SHAPE, type JwtOptions } from './jwt.js';
+import { BearerTokens, JWT_SHAPE, type JwtOptions } from './jwt.js';
 import { readRules, type Policy } from './rules.js';
+import { signToken } from './sign.js';
 import { AUTH_TYPES } from './types.js';
 
 export interface AuthOptions<Context = unknown> {
@@ -16,26 +15,29 @@ export interface AuthOptions<Context = unknown> {
   readonly policies?: Readonly<Record<string, Policy<Context>>>;
 }
 
+export type AuthPlugin<Context = unknown> = Plugin<Context> & Required<Pick<Plugin, 'signToken'>>;
+
 const DIRECTIVE = `
   "Demands a user, who must also have one of the roles and pass the policy, if those are given."
   directive @auth(roles: [String!], policy: String) repeatable on OBJECT | INTERFACE | FIELD_DEFINITION
 `;
 
 /** Sets `context.user`, and enforces `@auth`. */
-export function auth<Context = unknown>(options?: AuthOptions<Context>): Plugin<Context>;
-export function auth(options?: AuthOptions): Plugin;
-export function auth(given: AuthOptions = {}): Plugin {
+export function auth<Context = unknown>(options?: AuthOptions<Context>): AuthPlugin<Context>;
+export function auth(options?: AuthOptions): AuthPlugin;
+export function auth(given: AuthOptions = {}): AuthPlugin {
   const options = isSchemaOnly() ? { ...given, jwt: undefined } : given;
-  checkShapes(options, { jwt: JWT_SHAPE, user: FUNCTION, policies: OBJECT }, 'auth.');
+  checkPluginOptions('auth', options, { jwt: JWT_SHAPE, user: shapes.function, policies: shapes.object });
   const tokens = options.jwt && new BearerTokens(options.jwt);
-  const plugin: Plugin = {
+  return {
     name: 'auth',
     editSchema: (tree) => (tree.find('@auth') ? tree : tree.append(DIRECTIVE)),
     async finishSchema(schema, problems) {
       await tokens?.prepare(problems);
       guardSchema(schema, readRules(schema, options.policies ?? {}, problems));
     },
-    types: AUTH_TYPES,
+    signToken: (claims, settings) => signToken(options.jwt, claims, settings),
+    addedTypes: AUTH_TYPES,
     async context({ req, expireAt }) {
       const claims = await tokens?.claimsOf(req);
       if (claims?.exp !== undefined) expireAt((claims.exp + (options.jwt?.clockTolerance ?? 0)) * 1000);
@@ -43,5 +45,4 @@ export function auth(given: AuthOptions = {}): Plugin {
       return user ? { user } : undefined;
     },
   };
-  return Object.defineProperty(plugin, JWT_OPTIONS, { value: options.jwt });
 }

@@ -1,11 +1,8 @@
 import { createPublicKey, KeyObject, type JsonWebKey, type webcrypto } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { GraphQLError } from 'graphql';
-import { schemaError } from '../../diagnostics/schema-error.js';
-import { importPeer } from '../../modules/peer.js';
-import { either, group, listOf, LOCATION, OBJECT, oneOrMany, shape, STRING } from '../../options/shapes.js';
-import type { Problems } from '../../hooks/plugin.js';
-import { codeOf, messageOf } from '../../values/describe.js';
+import type { Problems } from '../../index.js';
+import { importPeer, messageOf, schemaError, shapes } from '../../plugin.js';
 
 export interface JwtOptions {
   /** For HS256 and its kin. Give exactly one of `secret`, `publicKey` and `jwksUrl`. */
@@ -24,29 +21,26 @@ interface Claims {
   readonly exp?: number;
 }
 
-/** Where `graphfold token` finds the settings of a project's auth plugin. */
-export const JWT_OPTIONS = Symbol.for('graphfold.auth.jwt');
-
 const ALGORITHM = /^((HS|RS|PS|ES)(256|384|512)|EdDSA|Ed25519)$/;
 const SHORTEST_SECRET = 32;
 /** Failures of the key server, which say nothing about the token. */
 const NOT_THE_TOKENS_FAULT = /^ERR_(JOSE_GENERIC|JWKS_TIMEOUT|JWKS_INVALID|JWK_INVALID)$/;
 
-export const JWT_SHAPE = group({
-  secret: either(
-    STRING,
-    shape('bytes', (value) => value instanceof Uint8Array && value.length > 0),
+export const JWT_SHAPE = shapes.group({
+  secret: shapes.either(
+    shapes.string,
+    shapes.that('bytes', (value) => value instanceof Uint8Array && value.length > 0),
   ),
-  publicKey: either(STRING, OBJECT),
-  jwksUrl: shape('a URL', (value) => LOCATION.fits(value) && URL.canParse(String(value))),
-  algorithms: listOf(
-    shape('an algorithm such as "HS256", "RS256", "ES256" or "EdDSA"', (name) =>
+  publicKey: shapes.either(shapes.string, shapes.object),
+  jwksUrl: shapes.that('a URL', (value) => URL.canParse(String(value))),
+  algorithms: shapes.listOf(
+    shapes.that('an algorithm such as "HS256", "RS256", "ES256" or "EdDSA"', (name) =>
       ALGORITHM.test(String(name)),
     ),
   ),
-  issuer: oneOrMany(STRING),
-  audience: oneOrMany(STRING),
-  clockTolerance: shape('a number of seconds', (value) => typeof value === 'number' && value >= 0),
+  issuer: shapes.oneOrMany(shapes.string),
+  audience: shapes.oneOrMany(shapes.string),
+  clockTolerance: shapes.that('a number of seconds', (value) => typeof value === 'number' && value >= 0),
 });
 
 export class BearerTokens {
@@ -85,7 +79,7 @@ export class BearerTokens {
     try {
       return await this.#verify!(rest.join(' '));
     } catch (error) {
-      const code = String(codeOf(error));
+      const code = String((error as { code?: unknown } | undefined)?.code);
       const isJoseVerdict = /^ERR_(JW|JOSE)/.test(code) && !NOT_THE_TOKENS_FAULT.test(code);
       if (this.#key instanceof URL && !isJoseVerdict) throw error;
       throw unauthorized(code === 'ERR_JWT_EXPIRED' ? 'The token has expired.' : 'The token is not valid.');

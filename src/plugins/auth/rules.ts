@@ -6,9 +6,8 @@ import {
   type DirectiveNode,
   type GraphQLSchema,
 } from 'graphql';
-import { didYouMean } from '../../diagnostics/suggest.js';
-import type { Problems } from '../../hooks/plugin.js';
-import { getOrCreate, toList } from '../../values/collections.js';
+import type { Problems } from '../../index.js';
+import { didYouMean, getOrCreate, toList } from '../../plugin.js';
 
 type UserOf<Context> = Context extends { readonly user?: infer User } ? NonNullable<User> : unknown;
 

@@ -1,6 +1,5 @@
 import { getDirectiveValues, isInterfaceType, isObjectType, type ConstDirectiveNode } from 'graphql';
-import type { GeneratedTypes, PluginTypes } from '../../hooks/type-options.js';
-import { getOrCreate } from '../../values/collections.js';
+import { getOrCreate, type GeneratedTypes, type PluginTypes } from '../../plugin.js';
 
 export const AUTH_TYPES: PluginTypes = {
   context: { 'user?': '{ sub?: string; roles?: string[]; [claim: string]: unknown }' },

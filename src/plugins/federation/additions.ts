@@ -1,46 +1,24 @@
-import { Kind, OperationTypeNode, parse, Source } from 'graphql';
-import { SyntaxTree } from '../../index.js';
-import type { Problems } from '../../hooks/plugin.js';
-import {
-  asDefinition,
-  declaredName,
-  isDeclaration,
-  isExtension,
-  isSchemaDeclaration,
-  isTypeDeclaration,
-  membersOf,
-  nameOf,
-  withMembers,
-  type Declaration,
-} from '../../sdl/nodes.js';
-import { rootsOf, USUAL_ROOT_NAMES } from '../../sdl/roots.js';
+import { isTypeExtensionNode, Kind, parse, Source, type DefinitionNode } from 'graphql';
+import { SyntaxTree, type Problems } from '../../index.js';
+import { asKind, declaredName, fieldsOf, isSchemaBlock, nameOf } from './nodes.js';
 import { Vocabulary } from './vocabulary.js';
 
 const OWN_TYPES = ['_Any', '_Entity', '_Service'];
 const OWN_FIELDS = ['_entities', '_service'];
 
-export function declarationsOf(tree: SyntaxTree): Declaration[] {
-  return tree.ast.definitions.filter(isDeclaration);
-}
-
-export function queryNameOf(tree: SyntaxTree): string | undefined {
-  const root = rootsOf(declarationsOf(tree)).find(({ operation }) => operation === OperationTypeNode.QUERY);
-  return root && nameOf(root.type);
-}
-
-function treeFrom(definitions: readonly Declaration[]): SyntaxTree {
+function treeFrom(definitions: readonly DefinitionNode[]): SyntaxTree {
   return SyntaxTree.from({ kind: Kind.DOCUMENT, definitions });
 }
 
 /** Adds federation's definitions and root fields, and gives a base to each entity that is owned elsewhere. */
 export function addFederation(tree: SyntaxTree, problems: Problems): SyntaxTree {
   const vocabulary = new Vocabulary(tree, problems);
-  const declarations = declarationsOf(tree);
+  const declarations = tree.ast.definitions;
   const entities = declarations
     .filter((node) => node.kind === Kind.OBJECT_TYPE_DEFINITION || node.kind === Kind.OBJECT_TYPE_EXTENSION)
     .filter((node) => vocabulary.usesOf('@key', node).length > 0)
     .map(nameOf);
-  const query = queryNameOf(tree);
+  const query = tree.rootName('query');
   const hasBlock = declarations.some((node) => node.kind === Kind.SCHEMA_DEFINITION);
   const sdl = [
     // A subgraph may declare these itself, as some tools demand.
@@ -51,10 +29,8 @@ export function addFederation(tree: SyntaxTree, problems: Problems): SyntaxTree 
     query === undefined && hasBlock ? 'extend schema { query: Query }' : '',
   ];
   const based = declarations.map((node) =>
-    isTypeDeclaration(node) &&
-    isExtension(node) &&
-    (vocabulary.usesOf('@key', node).length > 0 || nameOf(node) === query)
-      ? asDefinition(node)
+    isTypeExtensionNode(node) && (vocabulary.usesOf('@key', node).length > 0 || nameOf(node) === query)
+      ? asKind(node, 'Definition')
       : node,
   );
   return treeFrom(based).append(parse(new Source(sdl.join('\n'), 'graphfold/federation')));
@@ -64,33 +40,31 @@ export function addFederation(tree: SyntaxTree, problems: Problems): SyntaxTree 
 export function asWritten(tree: SyntaxTree): SyntaxTree {
   const vocabulary = new Vocabulary(tree);
   const added = new Set([...vocabulary.definitions.keys(), ...OWN_TYPES]);
-  const query = queryNameOf(tree);
-  const written = declarationsOf(tree)
+  const query = tree.rootName('query');
+  const written = tree.ast.definitions
     .filter((node) => !added.has(declaredName(node)))
     .map((node) =>
       declaredName(node) === query
-        ? withMembers(
-            node,
-            membersOf(node).filter((field) => !OWN_FIELDS.includes(nameOf(field))),
-          )
+        ? ({
+            ...node,
+            fields: fieldsOf(node).filter((field) => !OWN_FIELDS.includes(nameOf(field))),
+          } as DefinitionNode)
         : node,
     )
-    .filter((node) => declaredName(node) !== query || membersOf(node).length > 0);
+    .filter((node) => declaredName(node) !== query || fieldsOf(node).length > 0);
   const names = new Set(written.map(declaredName));
 
   return treeFrom(
-    written.flatMap((node): Declaration[] => {
+    written.flatMap((node): DefinitionNode[] => {
       // A merged definition starts where its base does, so one that starts with "extend" has none here.
       const wasExtension = node.loc?.startToken.value === 'extend';
-      if (!isSchemaDeclaration(node)) {
+      if (!isSchemaBlock(node)) {
         const isForeign = wasExtension && vocabulary.usesOf('@key', node).length > 0;
-        return [
-          isForeign ? ({ ...node, kind: node.kind.replace('Definition', 'Extension') } as Declaration) : node,
-        ];
+        return [isForeign ? asKind(node, 'Extension') : node];
       }
       const operationTypes = (node.operationTypes ?? []).filter(({ type }) => names.has(nameOf(type)));
       const isUsual = operationTypes.every(
-        ({ operation, type }) => USUAL_ROOT_NAMES.get(operation) === nameOf(type),
+        ({ operation, type }) => operation.replace(/^./, (first) => first.toUpperCase()) === nameOf(type),
       );
       if (operationTypes.length > 0 && !(wasExtension && isUsual)) return [{ ...node, operationTypes }];
       return node.directives?.length

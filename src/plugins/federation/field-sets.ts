@@ -1,17 +1,21 @@
-import { Kind, parse, type ConstDirectiveNode, type SelectionSetNode } from 'graphql';
-import { didYouMean } from '../../diagnostics/suggest.js';
-import type { SyntaxTree } from '../../index.js';
-import type { Problems } from '../../hooks/plugin.js';
-import { BUILT_IN_TYPES } from '../../sdl/checks/built-in-types.js';
-import { declaredName, membersOf, namedTypeOf, nameOf, partsOf, type Declaration } from '../../sdl/nodes.js';
-import { declarationsOf } from './additions.js';
+import {
+  Kind,
+  parse,
+  type DirectiveNode,
+  type DefinitionNode,
+  type SelectionSetNode,
+  type TypeNode,
+} from 'graphql';
+import type { Problems, SyntaxTree } from '../../index.js';
+import { didYouMean } from '../../plugin.js';
+import { declaredName, fieldsOf, nameOf } from './nodes.js';
 import { argumentOf, valueOf, Vocabulary } from './vocabulary.js';
 
+type Types = ReadonlyMap<string, DefinitionNode>;
 type Problem = readonly [what: string, help: string];
-type Types = ReadonlyMap<string, Declaration>;
 
 /** Undefined if `fields` is not a selection. */
-export function selectionOf(use: ConstDirectiveNode): SelectionSetNode | undefined {
+export function selectionOf(use: DirectiveNode): SelectionSetNode | undefined {
   const fields = valueOf(use, 'fields');
   try {
     const { definitions } = parse(`{${typeof fields === 'string' ? fields : ''}\n}`, { noLocation: true });
@@ -26,8 +30,8 @@ export function selectionOf(use: ConstDirectiveNode): SelectionSetNode | undefin
 /** The `fields` of each `@key`, `@requires` and `@provides` must be fields of the right type. */
 export function checkFieldSets(tree: SyntaxTree, problems: Problems): void {
   const vocabulary = new Vocabulary(tree);
-  const types: Types = new Map(declarationsOf(tree).map((node) => [declaredName(node), node]));
-  const check = (uses: readonly ConstDirectiveNode[], owner: string, typeName: string): void => {
+  const types: Types = new Map(tree.ast.definitions.map((node) => [declaredName(node), node]));
+  const check = (uses: readonly DirectiveNode[], owner: string, typeName: string): void => {
     for (const use of uses) {
       const argument = argumentOf(use, 'fields');
       // A missing argument is reported with those of all other directives.
@@ -42,17 +46,17 @@ export function checkFieldSets(tree: SyntaxTree, problems: Problems): void {
   };
   for (const [name, node] of types) {
     check(vocabulary.usesOf('@key', node), name, name);
-    for (const field of partsOf(node).fields ?? []) {
+    for (const field of fieldsOf(node)) {
       const coordinate = `${name}.${nameOf(field)}`;
       check(vocabulary.usesOf('@requires', field), coordinate, name);
-      check(vocabulary.usesOf('@provides', field), coordinate, nameOf(namedTypeOf(field.type)));
+      check(vocabulary.usesOf('@provides', field), coordinate, typeNameOf(field.type));
     }
   }
 }
 
 function problemsIn({ selections }: SelectionSetNode, typeName: string, types: Types): Problem[] {
   const type = types.get(typeName);
-  const fields = type ? membersOf(type) : [];
+  const fields = fieldsOf(type);
   return selections.flatMap((selection): Problem[] => {
     if (selection.kind === Kind.FRAGMENT_SPREAD) return [['spreads a fragment', 'Write its fields out.']];
     if (selection.kind === Kind.INLINE_FRAGMENT) {
@@ -65,7 +69,7 @@ function problemsIn({ selections }: SelectionSetNode, typeName: string, types: T
     const name = nameOf(selection);
     if (name === '__typename') return [];
     const field = fields.find((candidate) => nameOf(candidate) === name);
-    if (!field || !('type' in field)) {
+    if (!field) {
       return [
         [
           `names ${typeName}.${name}, which is not a field`,
@@ -73,9 +77,13 @@ function problemsIn({ selections }: SelectionSetNode, typeName: string, types: T
         ],
       ];
     }
-    const inner = nameOf(namedTypeOf(field.type));
-    const isLeaf = BUILT_IN_TYPES.has(inner) || /^(Scalar|Enum)/.test(types.get(inner)?.kind ?? 'Scalar');
+    const inner = typeNameOf(field.type);
+    const isLeaf = /^(Scalar|Enum)/.test(types.get(inner)?.kind ?? 'Scalar');
     if (selection.selectionSet) return problemsIn(selection.selectionSet, inner, types);
     return isLeaf ? [] : [[`names ${typeName}.${name} without any of its fields`, `Write ${name} { ... }.`]];
   });
+}
+
+function typeNameOf(type: TypeNode): string {
+  return type.kind === Kind.NAMED_TYPE ? nameOf(type) : typeNameOf(type.type);
 }

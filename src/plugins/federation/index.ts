@@ -1,5 +1,4 @@
 import type { Plugin } from '../../index.js';
-
 import { addFederation, asWritten } from './additions.js';
 import { checkFieldSets } from './field-sets.js';
 import { checkReferenceHooks, REFERENCE_HOOK, subgraphResolvers } from './resolvers.js';

@@ -7,15 +7,10 @@ import {
   type GraphQLResolveInfo,
   type GraphQLSchema,
 } from 'graphql';
-import { SyntaxTree } from '../../index.js';
-import { documentFor } from '../../project/audiences/document.js';
-import type { Problems } from '../../hooks/plugin.js';
-import type { CheckedDocument } from '../../sdl/build.js';
-import { declaredName, nameOf } from '../../sdl/nodes.js';
-import { getOrCreate } from '../../values/collections.js';
-import { isRecord, type MaybePromise } from '../../values/guards.js';
-import { andThen, attempt } from '../../values/promises.js';
-import { asWritten, declarationsOf, queryNameOf } from './additions.js';
+import { SyntaxTree, type Problems } from '../../index.js';
+import { andThen, attempt, getOrCreate, isRecord, visibleTree, type MaybePromise } from '../../plugin.js';
+import { asWritten } from './additions.js';
+import { declaredName, nameOf } from './nodes.js';
 import { selectionOf } from './field-sets.js';
 import { Vocabulary } from './vocabulary.js';
 
@@ -30,12 +25,7 @@ function referenceHookOf(type: GraphQLNamedType): ResolveReference | undefined {
 export function subgraphResolvers(tree: SyntaxTree): object {
   const published = new WeakMap<GraphQLSchema, string>();
   // An audience is told only of what it may see.
-  const sdlFor = (schema: GraphQLSchema): string =>
-    String(
-      asWritten(
-        tree.find('@visible') ? SyntaxTree.from(documentFor(schema, tree.ast as CheckedDocument)) : tree,
-      ),
-    );
+  const sdlFor = (schema: GraphQLSchema): string => String(asWritten(visibleTree(tree, schema)));
   const _service = (
     _root: unknown,
     _args: unknown,
@@ -44,7 +34,7 @@ export function subgraphResolvers(tree: SyntaxTree): object {
   ): object => ({
     sdl: getOrCreate(published, schema, () => sdlFor(schema)),
   });
-  const query = queryNameOf(tree) ?? 'Query';
+  const query = tree.rootName('query') ?? 'Query';
   if (!tree.find('_Entity')) return { [query]: { _service } };
 
   const entities = new Entities(tree);
@@ -88,7 +78,7 @@ class Entities {
 
   constructor(tree: SyntaxTree) {
     const vocabulary = new Vocabulary(tree);
-    for (const node of declarationsOf(tree)) {
+    for (const node of tree.ast.definitions) {
       const keys = vocabulary.resolvableKeysOf(node).map(
         (key) =>
           selectionOf(key)

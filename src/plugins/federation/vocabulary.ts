@@ -1,34 +1,31 @@
-import { valueFromASTUntyped, type ConstArgumentNode, type ConstDirectiveNode } from 'graphql';
-import { didYouMean } from '../../diagnostics/suggest.js';
-import type { SyntaxTree } from '../../index.js';
-import type { Problems } from '../../hooks/plugin.js';
-import { isSchemaDeclaration, nameOf } from '../../sdl/nodes.js';
-import { toList } from '../../values/collections.js';
-import { isRecord } from '../../values/guards.js';
+import { valueFromASTUntyped, type ArgumentNode, type DirectiveNode } from 'graphql';
+import type { Problems, SyntaxTree } from '../../index.js';
+import { didYouMean, isRecord, toList } from '../../plugin.js';
+import { isSchemaBlock, nameOf } from './nodes.js';
 import { LINK, VERSION_1, VERSION_2 } from './specification.js';
 
 const FEDERATION_URL = /^https:\/\/specs\.apollo\.dev\/federation\/(.*?)\/?$/;
 
 interface Annotated {
-  readonly directives?: readonly ConstDirectiveNode[] | undefined;
+  readonly directives?: readonly DirectiveNode[] | undefined;
 }
 
-export function argumentOf(use: ConstDirectiveNode, name: string): ConstArgumentNode | undefined {
+export function argumentOf(use: DirectiveNode, name: string): ArgumentNode | undefined {
   return use.arguments?.find((argument) => nameOf(argument) === name);
 }
 
-export function valueOf(use: ConstDirectiveNode, name: string): unknown {
+export function valueOf(use: DirectiveNode, name: string): unknown {
   const argument = argumentOf(use, name);
   return argument && valueFromASTUntyped(argument.value);
 }
 
 /** The names that federation's directives and scalars have in one subgraph, after its imports and renames. */
 export class Vocabulary {
-  readonly #link: ConstDirectiveNode | undefined;
+  readonly #link: DirectiveNode | undefined;
   readonly #imported = new Map<string, string>();
 
   constructor(tree: SyntaxTree, problems?: Problems) {
-    const uses = tree.ast.definitions.find(isSchemaDeclaration)?.directives ?? [];
+    const uses = tree.ast.definitions.find(isSchemaBlock)?.directives ?? [];
     const links = uses.filter(
       (use) => nameOf(use) === 'link' && FEDERATION_URL.test(String(valueOf(use, 'url'))),
     );
@@ -57,13 +54,13 @@ export class Vocabulary {
     );
   }
 
-  usesOf(element: string, node: Annotated | null | undefined): ConstDirectiveNode[] {
+  usesOf(element: string, node: Annotated | null | undefined): DirectiveNode[] {
     const name = this.localName(element).slice(1);
     return node?.directives?.filter((use) => nameOf(use) === name) ?? [];
   }
 
   /** The keys by which other subgraphs may ask this one for the type. */
-  resolvableKeysOf(node: Annotated | null | undefined): ConstDirectiveNode[] {
+  resolvableKeysOf(node: Annotated | null | undefined): DirectiveNode[] {
     return this.usesOf('@key', node).filter((key) => valueOf(key, 'resolvable') !== false);
   }
 

@@ -1,9 +1,9 @@
 import type { Redis as Client } from 'ioredis';
-import { importPeer } from '../../modules/peer.js';
-import { codeOf, messageOf } from '../../values/describe.js';
-import { ignore } from '../../values/promises.js';
+import { importPeer, messageOf } from '../../plugin.js';
 
 const { Redis } = await importPeer('graphfold/redis', 'ioredis', () => import('ioredis'));
+
+export function ignore(): void {}
 
 const TIMEOUT_MS = 2000;
 const PING_MS = 5000;
@@ -35,7 +35,9 @@ export class Connection {
       if (!this.#isDown) onError(new Error(`Redis cannot be reached: ${cause}`));
       this.#isDown = true;
     };
-    client.on('error', (error) => reportDown(messageOf(error) || String(codeOf(error))));
+    client.on('error', (error) =>
+      reportDown(messageOf(error) || String((error as NodeJS.ErrnoException).code)),
+    );
     client.on('reconnecting', () => reportDown('the connection was lost.'));
     client.on('ready', () => (this.#isDown = false));
     // A connection that only listens would never notice that its server has vanished.

@@ -1,11 +1,6 @@
-import { schemaError } from '../../diagnostics/schema-error.js';
-import type { PersistedStore } from '../../documents/persisted/lookup.js';
-import { isSchemaOnly } from '../../options/schema-only.js';
-import { checkShapes, COUNT, FUNCTION, OBJECT, STRING } from '../../options/shapes.js';
-import type { PubSubTransport } from '../../pubsub/pubsub.js';
-import { messageOf } from '../../values/describe.js';
-import { ignore } from '../../values/promises.js';
-import { Connection } from './connection.js';
+import type { PersistedStore, PubSubTransport } from '../../index.js';
+import { checkPluginOptions, isSchemaOnly, messageOf, schemaError, shapes } from '../../plugin.js';
+import { Connection, ignore } from './connection.js';
 import { RedisStore } from './store.js';
 import { RedisTransport } from './transport.js';
 
@@ -46,11 +41,12 @@ export function redis(url: string | undefined, options: RedisOptions = {}): Redi
       'If it comes from the environment, check that it is set.',
     );
   }
-  checkShapes(
-    options,
-    { prefix: STRING, storeBytes: COUNT, onError: FUNCTION, connection: OBJECT },
-    'redis.',
-  );
+  checkPluginOptions('redis', options, {
+    prefix: shapes.string,
+    storeBytes: shapes.count,
+    onError: shapes.function,
+    connection: shapes.object,
+  });
   const { prefix = 'graphfold', storeBytes = 64 * 1024 * 1024, onError = logToStderr, connection } = options;
   // A connection that listens to channels can do nothing else.
   const [commands, listening] = [

@@ -1,4 +1,4 @@
-import type { PersistedStore } from '../../documents/persisted/lookup.js';
+import type { PersistedStore } from '../../index.js';
 import type { Connection } from './connection.js';
 
 // The texts are fields of one hash, which also counts their bytes. A list remembers which is oldest.

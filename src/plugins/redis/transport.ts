@@ -1,9 +1,6 @@
-import { toJson } from '../../errors/response.js';
-import type { PubSubTransport } from '../../pubsub/pubsub.js';
-import { getOrCreate } from '../../values/collections.js';
-import { isRecord } from '../../values/guards.js';
-import { ignore } from '../../values/promises.js';
-import type { Connection } from './connection.js';
+import type { PubSubTransport } from '../../index.js';
+import { getOrCreate, isRecord, toJson } from '../../plugin.js';
+import { ignore, type Connection } from './connection.js';
 
 type Deliver = (payload: unknown) => void;
 

@@ -1,4 +1,4 @@
-import { importPeer } from '../../modules/peer.js';
+import { importPeer } from '../../plugin.js';
 
 export const otel = await importPeer(
   'graphfold/telemetry',

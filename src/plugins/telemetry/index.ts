@@ -1,8 +1,7 @@
 import type { Attributes, Histogram, MeterProvider, TracerProvider } from '@opentelemetry/api';
 import type { FormattedExecutionResult } from 'graphql';
 import type { Plugin } from '../../index.js';
-import { BOOLEAN, checkShapes, OBJECT } from '../../options/shapes.js';
-import { getOrCreate } from '../../values/collections.js';
+import { checkPluginOptions, getOrCreate, shapes } from '../../plugin.js';
 import { otel } from './api.js';
 import { redact } from './redact.js';
 import { traceResolvers } from './resolver-spans.js';
@@ -25,11 +24,12 @@ const BUCKETS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5
 
 /** An OpenTelemetry span and a duration for each operation. No variable, and no error message, is recorded. */
 export function telemetry(options: TelemetryOptions = {}): Plugin {
-  checkShapes(
-    options,
-    { resolvers: BOOLEAN, document: BOOLEAN, tracerProvider: OBJECT, meterProvider: OBJECT },
-    'telemetry.',
-  );
+  checkPluginOptions('telemetry', options, {
+    resolvers: shapes.boolean,
+    document: shapes.boolean,
+    tracerProvider: shapes.object,
+    meterProvider: shapes.object,
+  });
   const tracer = (options.tracerProvider ?? otel.trace).getTracer(SCOPE);
   const metricNames = new Set<string>();
   // By provider, since the global one may be set only after this plugin is made.

@@ -1,16 +1,24 @@
 import type { Tracer } from '@opentelemetry/api';
-import { defaultFieldResolver, responsePathAsArray, type GraphQLSchema } from 'graphql';
-import { fieldsOf, objectTypesOf, rootTypesOf } from '../../graphql/fields.js';
-import type { FieldResolver } from '../../graphql/types.js';
+import {
+  defaultFieldResolver,
+  isIntrospectionType,
+  isObjectType,
+  responsePathAsArray,
+  type GraphQLFieldResolver,
+  type GraphQLSchema,
+} from 'graphql';
 
-import { andThen, attempt } from '../../values/promises.js';
+import { andThen, attempt } from '../../plugin.js';
 import { otel } from './api.js';
+
+type FieldResolver = GraphQLFieldResolver<unknown, unknown>;
 
 /** Fields that only read their parent get no span, except at the root, where that is a call to the root value. */
 export function traceResolvers(schema: GraphQLSchema, tracer: Tracer): void {
-  const roots = rootTypesOf(schema);
-  for (const type of objectTypesOf(schema)) {
-    for (const field of fieldsOf(type)) {
+  const roots = [schema.getQueryType(), schema.getMutationType(), schema.getSubscriptionType()];
+  for (const type of Object.values(schema.getTypeMap())) {
+    if (!isObjectType(type) || isIntrospectionType(type)) continue;
+    for (const field of Object.values(type.getFields())) {
       if (field.resolve || roots.includes(type)) {
         field.resolve = traced(field.resolve ?? defaultFieldResolver, `${type.name}.${field.name}`, tracer);
       }
