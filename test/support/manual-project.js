@@ -14,6 +14,7 @@ export const MANUAL_PROJECT = {
   }),
   'schema/all.graphql': `
     directive @upper on FIELD_DEFINITION | OBJECT
+    directive @trim on ARGUMENT_DEFINITION | INPUT_FIELD_DEFINITION
     type Query { book(id: ID!): Book, books: [Book!]!, me: User, note: Note }
     type Mutation { addReview(bookId: ID!, stars: Int!): Review! }
     type Subscription { reviewAdded(bookId: ID!): Review! }
