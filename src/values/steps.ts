@@ -4,8 +4,30 @@ import { isThenable, type MaybePromise } from './guards.js';
 export type Steps<T> = Generator<PromiseLike<unknown>, T, unknown>;
 
 /** `yield* wait(value)` stands for `await value`. */
-export function* wait<T>(value: MaybePromise<T>): Steps<T> {
-  return isThenable(value) ? ((yield value) as T) : value;
+export function wait<T>(value: MaybePromise<T>): Iterable<PromiseLike<unknown>, T, unknown> {
+  return isThenable(value) ? suspend(value) : new Ready(value);
+}
+
+function* suspend<T>(promise: PromiseLike<T>): Steps<T> {
+  return (yield promise) as T;
+}
+
+/** An iterator that is its own last result, which costs a fraction of a generator. */
+class Ready<T> {
+  readonly done = true;
+  readonly value: T;
+
+  constructor(value: T) {
+    this.value = value;
+  }
+
+  next(): this {
+    return this;
+  }
+
+  [Symbol.iterator](): this {
+    return this;
+  }
 }
 
 export function runSteps<T>(steps: Steps<T>): MaybePromise<T> {
