@@ -10,7 +10,7 @@ import { serve } from '../support/server.js';
 
 const typeDefs = 'type Query { path: String, echo(text: String): String, self: Query, list: [Query] }';
 const rootValue = {
-  path: () => (/[/\\]compile[/\\]/.test(new Error().stack.split('\n')[2]) ? 'compiled' : 'graphql-js'),
+  path: () => (/[/\\]compiled[/\\]/.test(new Error().stack.split('\n')[2]) ? 'compiled' : 'graphql-js'),
   echo: ({ text }) => text,
   self: () => rootValue,
   list: () => [rootValue],
