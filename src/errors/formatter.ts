@@ -5,13 +5,8 @@ import { isRecord } from '../values/guards.js';
 import { attempt } from '../values/promises.js';
 import { RequestError } from './request-error.js';
 import type { GraphQLResponse } from './response.js';
-import { isGraphQLError, isMeantForClient, thrownError } from './intent.js';
-
-export interface ErrorDetails {
-  /** The id that the client is given. */
-  readonly id: string;
-  readonly path?: readonly (string | number)[] | undefined;
-}
+import { isGraphQLError, isMeantForClient, markDeliberate, ownExtensionsOf, thrownError } from './intent.js';
+import { logToStderr, type ErrorDetails } from './log.js';
 
 export interface ErrorOptions {
   /** Hides unexpected errors from clients. On unless `NODE_ENV` is `development`. */
@@ -56,7 +51,8 @@ export class ErrorFormatter {
         return { message: shorten(message), ...place, extensions: { code: failure.code, ...extensions } };
       });
     }
-    const isExpected = isMeantForClient(thrownError(failure));
+    // Outside an execution, only a user's function or a plugin throws a `GraphQLError`.
+    const isExpected = isMeantForClient(markDeliberate(failure));
     if (!isExpected) response.status = 500;
     return this.#finish(response, [failure], (error) => {
       const formatted = this.#showOrMask(error, response, new Map());
@@ -102,7 +98,7 @@ export class ErrorFormatter {
 
   #showOrMask(error: unknown, response: GraphQLResponse, ids: Map<unknown, string>): GraphQLFormattedError {
     const thrown = thrownError(error);
-    if (isMeantForClient(thrown)) return show(error as GraphQLError, response);
+    if (isMeantForClient(error)) return show(error as GraphQLError, response);
     const place = isGraphQLError(error) ? placeOf(error) : {};
     // One failure often reaches many fields, as a failed batch does. It is logged once.
     if (!ids.has(thrown)) ids.set(thrown, this.log(thrown, place.path));
@@ -130,7 +126,7 @@ function placeOf({ nodes, locations, path, source }: GraphQLError): Place {
 
 /** `extensions.http` is an instruction to the server, so it moves from the error to the response. */
 function show(error: GraphQLError, response: GraphQLResponse): GraphQLFormattedError {
-  const { http, ...extensions } = error.extensions;
+  const { http, ...extensions } = ownExtensionsOf(error);
   if (isRecord(http)) {
     const { status, headers } = http;
     const isValid = typeof status === 'number' && Number.isInteger(status) && status >= 200 && status <= 599;
@@ -151,8 +147,4 @@ function show(error: GraphQLError, response: GraphQLResponse): GraphQLFormattedE
 function shorten(message: string): string {
   const half = LONGEST_MESSAGE / 2;
   return message.length > LONGEST_MESSAGE ? `${message.slice(0, half)} ... ${message.slice(-half)}` : message;
-}
-
-function logToStderr(error: unknown, { id, path }: ErrorDetails): void {
-  console.error('%s', `graphfold: error ${id}${path ? ` at ${path.join('.')}` : ''}:`, error);
 }

@@ -6,6 +6,8 @@ export interface GraphQLResponse {
   body: FormattedExecutionResult;
   /** The operation did not run. */
   isRequestError?: boolean;
+  /** A mutation ran, so the request must not be tried again. */
+  hasSideEffects?: boolean;
   /** The results that follow. A subscription's `body` is empty. */
   stream?: ResponseStream;
   /** A status that an error asked for. */
@@ -21,7 +23,7 @@ export type Payload = FormattedExecutionResult & { readonly hasNext?: boolean };
 export interface ResponseStream {
   /** The next result, or undefined as soon as the stream ends. Never rejects. */
   next(): Promise<Payload | undefined>;
-  end(): void;
+  end(failure?: unknown): void;
   /** Once it has ended: why, unless the source just ran out or the client left. */
   readonly failure: Payload | undefined;
   /** Set by the transport: how much it has not been able to send yet. */

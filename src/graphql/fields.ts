@@ -1,10 +1,13 @@
 import {
   defaultFieldResolver,
+  getNullableType,
   isIntrospectionType,
+  isListType,
   isObjectType,
   type GraphQLField,
   type GraphQLObjectType,
   type GraphQLSchema,
+  type GraphQLType,
 } from 'graphql';
 import type { FieldResolver } from './types.js';
 
@@ -31,4 +34,10 @@ export function wrapRootFields(schema: GraphQLSchema, wrap: (resolve: FieldResol
     const key = type === schema.getSubscriptionType() ? 'subscribe' : 'resolve';
     for (const field of fieldsOf(type)) field[key] = wrap(field[key] ?? defaultFieldResolver);
   }
+}
+
+/** How many lists lie within each other. */
+export function listDepthOf(type: GraphQLType): number {
+  const nullable = getNullableType(type);
+  return isListType(nullable) ? 1 + listDepthOf(nullable.ofType) : 0;
 }

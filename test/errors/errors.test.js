@@ -81,16 +81,24 @@ testOnEachPath("graphql's own messages do not leak a resolver's value", async (_
   assert.deepEqual([status, text.includes('hunter2'), logged.length], [200, false, 16]);
 });
 
-test('the default log is stderr, with the id and the whole error', async (t) => {
+test('the default log is stderr, with the id and the whole error, and control characters as text', async (t) => {
   const stderr = t.mock.method(console, 'error', () => {});
-  const error = new Error('boom');
+  const error = new Error('no user \u001b[2J\ngraphfold: forged\r', {
+    cause: new Error('\u0007\ngraphfold: too'),
+  });
   const { ask } = await serve(t, {
     typeDefs: ONE_FIELD,
     rootValue: { a: fail(error), b: 1 },
     onError: undefined,
   });
   const { id } = (await ask('{ a }')).errors[0].extensions;
-  assert.deepEqual(stderr.mock.calls[0].arguments.slice(-2), [`graphfold: error ${id} at a:`, error]);
+  const [first, ...others] = stderr.mock.calls[0].arguments.at(-1).split('\n');
+  assert.equal(first, `graphfold: error ${id} at a: Error: no user \\u001b[2J\\ngraphfold: forged\\u000d`);
+  assert.match(others[0], /errors\.test\.js/);
+  assert.deepEqual(
+    others.filter((line) => !line.startsWith('  ') || /\p{Cc}/u.test(line)),
+    [],
+  );
 });
 
 test('development and maskErrors: false show the message and stack', async (t) => {
