@@ -1,10 +1,10 @@
-import { inspect } from 'node:util';
 import DataLoader from 'dataloader';
 import type { GraphQLResolveInfo } from 'graphql';
 import { getOrCreate } from '../values/collections.js';
 import { describeValue, plural } from '../values/describe.js';
-import { isObject, isPlainObject, type MaybePromise } from '../values/guards.js';
+import type { MaybePromise } from '../values/guards.js';
 import { scopeOf } from '../graphql/execution-scope.js';
+import { areSame, ArgumentKeys } from './batch-keys.js';
 import { standingFor } from './selection.js';
 import type { Args } from '../graphql/types.js';
 
@@ -30,6 +30,8 @@ interface Call {
   readonly info: GraphQLResolveInfo;
 }
 
+type Loader = DataLoader<Call, unknown>;
+
 /** A resolver that is called once for all the parents that ask for its field with the same arguments. */
 export function batch<Parent, Arguments = Args, Context = unknown, Result = unknown>(
   load: BatchFunction<Parent, Arguments, Context, Result>,
@@ -49,29 +51,44 @@ export function batch<Parent, Arguments = Args, Context = unknown, Result = unkn
       request,
       () => new Loaders(load as BatchFunction<unknown, unknown, unknown, unknown>),
     );
-    return loaders.for(call).load(call) as Promise<Result>;
+    return loaders.load(call) as Promise<Result>;
   };
 }
 
 /** The loaders of one request. They cache nothing, so a value cannot be stale after a mutation. */
 class Loaders {
   readonly #load: BatchFunction<unknown, unknown, unknown, unknown>;
-  readonly #loaders = new Map<string, DataLoader<Call, unknown>>();
-  readonly #ids = new Map<unknown, number>();
+  readonly #loaders = new Map<string, Loader>();
+  readonly #keys = new ArgumentKeys();
+  /** What each field of the query was last called with, which its next parent is all but sure to repeat. */
+  readonly #last = new Map<
+    unknown,
+    { readonly type: unknown; readonly args: unknown; readonly loader: Loader }
+  >();
 
   constructor(load: BatchFunction<unknown, unknown, unknown, unknown>) {
     this.#load = load;
   }
 
-  for({ args, info }: Call): DataLoader<Call, unknown> {
+  load(call: Call): Promise<unknown> {
+    const { args, info } = call;
+    const last = this.#last.get(info.fieldNodes[0]);
+    // The earlier arguments stand in, so that a large literal is not held once for each parent.
+    if (last?.type === info.parentType && areSame(last.args, args))
+      return last.loader.load({ ...call, args: last.args });
+
     const field = `${info.parentType.name}.${info.fieldName}`;
-    const create = (): DataLoader<Call, unknown> =>
-      new DataLoader((calls) => this.#dispatch(field, calls), { cache: false });
-    return getOrCreate(this.#loaders, field + this.#keyOf(args, info), create);
+    const create = (): Loader => new DataLoader((calls) => this.#dispatch(field, calls), { cache: false });
+    const loader = getOrCreate(this.#loaders, field + this.#keys.of(args, info), create);
+    this.#last.set(info.fieldNodes[0], { type: info.parentType, args, loader });
+    return loader.load(call);
   }
 
   async #dispatch(field: string, calls: readonly Call[]): Promise<readonly unknown[]> {
-    const { args, context } = calls[0]!;
+    const { args, context, info: first } = calls[0]!;
+    // The function may change its arguments.
+    this.#last.clear();
+    if (scopeOf(first)?.request.stoppedBy) return calls.map(() => null);
     const parents = calls.map(({ parent }) => parent);
     const results: unknown = await this.#load(
       parents,
@@ -82,23 +99,5 @@ class Loaders {
     if (Array.isArray(results) && results.length === calls.length) return results as unknown[];
     const got = Array.isArray(results) ? plural(results.length, 'result') : describeValue(results);
     throw new Error(`The batch resolver of ${field} returned ${got} for ${plural(calls.length, 'parent')}.`);
-  }
-
-  #keyOf(value: unknown, info: GraphQLResolveInfo): string {
-    if (Array.isArray(value)) return `[${value.map((item) => this.#keyOf(item, info)).join()}]`;
-    if (isPlainObject(value)) {
-      const members = Object.keys(value)
-        .sort()
-        .map((key) => `${JSON.stringify(key)}:${this.#keyOf(value[key], info)}`);
-      return `{${members.join()}}`;
-    }
-    if (value instanceof Date) return `date ${value.getTime()}`;
-    if (!isObject(value))
-      return typeof value === 'string' ? JSON.stringify(value) : `${typeof value} ${String(value)}`;
-    // An instance may differ in private members, so it equals only what the same text was parsed into.
-    const [node, variables] = [info.fieldNodes[0], info.variableValues].map((part) =>
-      getOrCreate(this.#ids, part, () => this.#ids.size),
-    );
-    return `${node} ${variables} ${inspect(value, { depth: null })}`;
   }
 }
