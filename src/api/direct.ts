@@ -1,6 +1,5 @@
 import { print, type DocumentNode, type FormattedExecutionResult } from 'graphql';
 import type { Headers, StandIns } from '../http/stand-in.js';
-import { ClientRequest } from '../execution/client-request.js';
 import type { Service } from '../request/service.js';
 import { toJson, type GraphQLResponse } from '../errors/response.js';
 import { checkShapes, mapOf, shape, type Shapes } from '../options/shapes.js';
@@ -69,7 +68,7 @@ export class DirectCalls {
     if (headers && context)
       throw new TypeError('"headers" would have no effect beside a ready "context". Give one.');
     const { req, res } = await this.#standIns.blank(headers);
-    const client = new ClientRequest(req, res, this.#service.limits);
+    const client = this.#service.open(req, res);
     client.context = context;
     client.takesEvents = method === 'subscribe';
     return this.#service.answer(isDocument(query) ? { ...request, query: print(query) } : request, client);

@@ -30,6 +30,7 @@ export interface ValidDocument {
   readonly introspection: readonly FieldNode[];
   readonly widths: Widths;
   readonly depth: number;
+  readonly repeatsLiterals: boolean;
   /** How often it was served from the cache. */
   hits: number;
   /** About how much memory it holds. */
@@ -45,6 +46,9 @@ export interface Checks {
   readonly rules: readonly ValidationRule[];
 }
 
+/** graphql gives up in these two cases, and does not say why. */
+const TOO_MUCH_WORK =
+  'Validation aborted: the query has too many fields with the same name or alias to compare, or too many uses of fragments to follow. Select each field once, or split the query.';
 const BYTES_PER_TOKEN = 400;
 const LONG_TEXT = { characters: 65_536, lines: 2000 };
 
@@ -61,7 +65,7 @@ export function parseAndValidate(
   if (text.length > LONG_TEXT.characters || lines > LONG_TEXT.lines) source.body = '';
 
   const fragments = fragmentsOf(document);
-  const { hasCycle, introspection, depth } = measureDocument(document, fragments, limits);
+  const { hasCycle, introspection, depth, repeatsLiterals } = measureDocument(document, fragments, limits);
   // Fragments in a cycle have no size, so the limits have not made the other rules safe to run.
   if (hasCycle) checkRules(schema, document, [NoFragmentCyclesRule], hideSuggestions);
   else if (rules.length > 0 || !walksValidation)
@@ -75,6 +79,7 @@ export function parseAndValidate(
     introspection,
     widths: new Widths(schema, fragments),
     depth,
+    repeatsLiterals,
     hits: 0,
     bytes: 1000 + text.length * 4 + tokens * BYTES_PER_TOKEN,
   };
@@ -98,7 +103,11 @@ export function checkRules(
 }
 
 function refuseIfInvalid(errors: readonly GraphQLError[]): void {
-  if (errors.length > 0) throw new RequestError('GRAPHQL_VALIDATION_FAILED', errors);
+  if (errors.length === 0) return;
+  const explained = errors.map((error) =>
+    error.message === 'Validation aborted.' ? new GraphQLError(TOO_MUCH_WORK) : error,
+  );
+  throw new RequestError('GRAPHQL_VALIDATION_FAILED', explained);
 }
 
 function parseQuery(source: Source): DocumentNode {

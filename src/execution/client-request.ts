@@ -1,7 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Request, Response } from 'express';
-import { Budget } from '../limits/budget.js';
-import type { Limits } from '../limits/limits.js';
+import type { Budget } from '../limits/budget.js';
 import type { GraphQLResponse } from '../errors/response.js';
 import type { IncrementalFormat } from '../graphql/incremental.js';
 
@@ -23,6 +22,7 @@ export class ClientRequest {
   readonly budget: Budget;
   /** Set for a GET, which must change nothing. */
   isReadOnly = false;
+  isBatch = false;
   /** Whether the transport can carry a subscription. */
   takesEvents = false;
   /** Set if it can carry the later parts of a `@defer` or `@stream`. */
@@ -30,16 +30,16 @@ export class ClientRequest {
   connectionParams: RequestDetails['connectionParams'] = undefined;
   /** When its credentials run out, in milliseconds since 1970. */
   expiresAt = Infinity;
-  /** Told the response if the request times out, since its operations may then never end. */
+  /** Told the response if the request times out or is shed, since its operations may then never end. */
   onTimeout: ((response: GraphQLResponse) => unknown)[] | undefined = undefined;
   /** Set if the context is made already: by a test, or for all operations of a batch. */
   context: unknown = undefined;
   #controller: AbortController | undefined = undefined;
 
-  constructor(req: IncomingMessage, res: ServerResponse, limits: Limits) {
+  constructor(req: IncomingMessage, res: ServerResponse, budget: Budget) {
     this.req = req;
     this.res = res;
-    this.budget = new Budget(limits);
+    this.budget = budget;
   }
 
   /** Made on first use: most requests never look at it, and it costs as much as a small query. */

@@ -3,9 +3,10 @@ import type { ErrorFormatter } from '../errors/formatter.js';
 import { RequestError } from '../errors/request-error.js';
 import type { GraphQLResponse } from '../errors/response.js';
 import type { Budget } from '../limits/budget.js';
+import { checkResponseSize, isSurelySmall } from '../limits/response-size.js';
 import type { MaybePromise } from '../values/guards.js';
 import { andThen } from '../values/promises.js';
-import type { HotOperations } from './compiled/hot.js';
+import type { Execution, HotOperations } from './compiled/hot.js';
 import { interpret } from './interpret.js';
 import type { Operation } from './operation.js';
 
@@ -22,20 +23,21 @@ export class Executor {
   execute(operation: Operation, rootValue: unknown, budget: Budget): MaybePromise<GraphQLResponse> {
     const compiled = this.#hot?.execute(operation, rootValue, budget);
     const result = compiled ? compiled.result : interpret(operation, rootValue, budget);
-    return andThen(result, (settled) => this.toResponse(settled, budget, compiled?.serialize));
+    return andThen(result, (settled) => this.toResponse(settled, budget, compiled));
   }
 
   /** Throws a `RequestError` if the result does not count. */
-  toResponse(
-    result: ExecutionResult,
-    budget: Budget,
-    serialize?: GraphQLResponse['serialize'],
-  ): GraphQLResponse {
+  toResponse(result: ExecutionResult, budget: Budget, compiled?: Execution): GraphQLResponse {
     if (result.errors) budget.checkErrors(result.errors.length);
     if (budget.stoppedBy) throw budget.stoppedBy;
-    if (!result.errors) return { body: result as GraphQLResponse['body'], serialize };
     // With a valid document, only bad variables keep graphql from starting.
-    if (result.data === undefined) throw new RequestError('BAD_USER_INPUT', result.errors);
-    return this.#formatter.result(result);
+    if (result.errors && result.data === undefined) throw new RequestError('BAD_USER_INPUT', result.errors);
+    const response: GraphQLResponse = result.errors
+      ? this.#formatter.result(result)
+      : { body: result as GraphQLResponse['body'], serialize: compiled?.serialize };
+    if (budget.hasSideEffects) response.hasSideEffects = true;
+    if (result.errors || !compiled || !isSurelySmall(budget, compiled.longestKey))
+      checkResponseSize(response.body, budget);
+    return response;
   }
 }

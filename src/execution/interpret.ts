@@ -3,7 +3,7 @@ import { withScope } from '../graphql/execution-scope.js';
 import type { MaybePromise } from '../values/guards.js';
 import type { Operation } from './operation.js';
 import type { Budget } from '../limits/budget.js';
-import { introspectionSizes } from '../limits/introspection-size.js';
+import { introspectionSizes, mostIntrospectedIn } from '../limits/introspection-size.js';
 import type { MeteredScope } from '../limits/meter.js';
 import { Widths } from '../limits/widths.js';
 import { executeAtOnce } from '../graphql/incremental.js';
@@ -37,6 +37,13 @@ function widthsOf(operation: Operation, budget: Budget): Widths {
   const { schema, document } = operation;
   const { introspection, fragments } = document;
   if (introspection.length === 0 || budget.left === Infinity) return document.widths;
-  const sizes = introspectionSizes(introspection, schema, fragments, operation.variableValues, budget.left);
+  // Introspection cannot pause, so it is held to a few times the size of the whole schema.
+  const most = Math.min(budget.left, mostIntrospectedIn(schema));
+  const sizes = introspectionSizes(introspection, schema, fragments, operation.variableValues, most);
+  if (most < budget.left && [...sizes.values()].some((size) => size > most))
+    budget.exceed(
+      'values',
+      `The introspection has more than ${most} values, which is several times the whole schema`,
+    );
   return new Widths(schema, fragments, sizes);
 }

@@ -5,6 +5,7 @@ import { selectOperation, type ValidDocument } from '../documents/parse-and-vali
 import { RequestError } from '../errors/request-error.js';
 import { coerceVariables, type VariableValues } from '../graphql/variables.js';
 import { costOf } from '../limits/cost.js';
+import { checkLargeVariables } from '../limits/large-variables.js';
 
 /** One operation of a valid document, with all that is needed to execute it for one request. */
 export class Operation {
@@ -39,15 +40,13 @@ export class Operation {
 
   /** Coerced at first use. Throws a `RequestError`. */
   get variableValues(): VariableValues {
-    if (this.#variableValues) return this.#variableValues;
-    const { errors, variableValues } = coerceVariables(
-      this.schema,
-      this.node,
-      this.inputs,
-      this.hideSuggestions,
-    );
-    if (errors) throw new RequestError('BAD_USER_INPUT', errors);
-    return (this.#variableValues = variableValues);
+    return this.#variableValues ?? this.#coerce();
+  }
+
+  /** Throws a `RequestError` for bad variables, sooner than graphql's own checks would. */
+  checkLargeVariables(): void {
+    checkLargeVariables(this.schema, this.node, this.inputs ?? {}, this.cache.checks.limits);
+    this.#coerce(1);
   }
 
   /** For one execution alone, whose resolvers may change them. A subscription has many. */
@@ -59,5 +58,17 @@ export class Operation {
 
   get cost(): number {
     return (this.#cost ??= costOf(this.schema, this.node, this.document.fragments, this.variableValues));
+  }
+
+  #coerce(maxErrors?: number): VariableValues {
+    const { errors, variableValues } = coerceVariables(
+      this.schema,
+      this.node,
+      this.inputs,
+      this.hideSuggestions,
+      maxErrors,
+    );
+    if (errors) throw new RequestError('BAD_USER_INPUT', errors);
+    return (this.#variableValues = variableValues);
   }
 }

@@ -10,13 +10,26 @@ interface Thenable {
   then(onValue: Callback, onError?: Callback): unknown;
 }
 
+/** Gives a promise if the value is to wait for that first. */
+export type Gate = () => Promise<void> | undefined;
+
 /** The promise's value passed through `map`. graphql 17 awaits, so there it takes one more tick. */
-export function intercept(thenable: PromiseLike<unknown>, map: Callback | undefined): unknown {
-  const promise = Promise.resolve(thenable);
-  if (!map) return promise;
-  if (GRAPHQL.awaitsValues) return promise.then(map);
+export function intercept(promise: Promise<unknown>, map: Callback, gate: Gate): unknown {
+  const gated =
+    (next: Callback): Callback =>
+    (value) =>
+      gate()?.then(() => next(value)) ?? next(value);
+  if (GRAPHQL.awaitsValues) return promise.then(gated(map));
   return {
-    then: (onValue, onError) => promise.then((value) => onValue(map(value)), onError),
+    then(onValue, onError) {
+      const completed = promise.then(
+        gated((value) => onValue(map(value))),
+        onError,
+      );
+      // A promise that adopts this thenable hears only of what reaches its callbacks.
+      if (onError) completed.catch(onError);
+      return completed;
+    },
   } satisfies Thenable;
 }
 

@@ -1,79 +1,211 @@
-import { getHeapStatistics } from 'node:v8';
+import { performance } from 'node:perf_hooks';
 import { GraphQLError } from 'graphql';
-import type { RequestError } from '../errors/request-error.js';
+import { requestError, type RequestError } from '../errors/request-error.js';
+import type { HeapGuard, Holder } from './heap-guard.js';
+import { usedHeapBytes } from './heap.js';
 import { overLimit, type Limits } from './limits.js';
+import type { Pacer, Runner } from './pacer.js';
 
-const STEPS_PER_HEAP_CHECK = 8192;
 const VALUES_PER_ERROR = 100;
 const FEWEST_ERRORS_ALLOWED = 1000;
 
+/** How often the clock and the heap are looked at. A small request never gets that far. */
+const LOOK = { steps: 64, values: 4096, bytes: 256 * 1024, ms: 5 };
+const BYTES_PER_VALUE = 64;
+/** The heap grows by up to this much of garbage alone. */
+const YOUNG_BYTES = 48 * 1024 * 1024;
+
+/** What the requests of one endpoint have in common. */
+export interface Shared {
+  readonly heap: HeapGuard;
+  readonly pacer: Pacer;
+}
+
 /**
- * The values that one response may still hold. A value is paid for before it is computed, so the work
- * that is left when the budget runs out is itself within the limit.
+ * What one request may still use, and whether it may go on. A value is paid for before it is computed, so
+ * the work that is left when the budget runs out is itself within the limit.
  */
-export class Budget {
+export class Budget implements Holder {
   /** Set once the response is abandoned. No resolver is called after that. */
   stoppedBy: RequestError | undefined = undefined;
-  #left: number;
-  #steps = 0;
-  #failures = 0;
-  #lowestHeap = Infinity;
-  #halt: GraphQLError | undefined = undefined;
-  readonly #limits: Limits;
+  /** It has had the event loop for long enough, so what can wait should `pause`. */
+  isOverdue = false;
+  /** The length of the strings in the result so far. */
+  textLength = 0;
+  /** The result has a custom scalar's object, whose size is unknown. */
+  hasOpaqueValues = false;
+  /** A mutation has begun, so trying again is not safe. */
+  hasSideEffects = false;
+  /** Of the responses that are finished, which in a batch or a deferred response are several. */
+  responseBytes = 0;
+  /** Called if it is shed while it waits. */
+  onShed: (() => void) | undefined = undefined;
 
-  constructor(limits: Limits) {
-    this.#limits = limits;
-    this.#left = limits.values;
+  // These are made for every request, and on Node 20 `private` members are much cheaper to set up than `#` ones.
+  readonly limits: Limits;
+  private readonly shared: Shared;
+  private valuesLeft: number;
+  private spent = 0;
+  private steps = 0;
+  private failures = 0;
+  private otherBytes = 0;
+  private lookAtSpent = LOOK.values;
+  private lookAtBytes = LOOK.bytes;
+  private lookAtTime = 0;
+  private lastHeap = 0;
+  private heapGrowth = 0;
+  private runner: Runner | undefined = undefined;
+  private haltError: GraphQLError | undefined = undefined;
+
+  constructor(limits: Limits, shared: Shared) {
+    this.limits = limits;
+    this.shared = shared;
+    this.valuesLeft = limits.values;
   }
 
   get left(): number {
-    return this.#left;
+    return this.valuesLeft - this.spent;
+  }
+
+  get values(): number {
+    return this.spent;
+  }
+
+  get isStopped(): boolean {
+    return this.stoppedBy !== undefined;
+  }
+
+  get heldBytes(): number {
+    const counted = this.spent * BYTES_PER_VALUE + this.textLength + this.otherBytes;
+    return Math.max(counted, this.heapGrowth - YOUNG_BYTES);
   }
 
   /** Unwinds an abandoned execution. As it has a path, graphql reuses it and builds no error per field. */
   get halt(): GraphQLError {
-    return (this.#halt ??= new GraphQLError('The response was abandoned.', { path: [] }));
+    return (this.haltError ??= new GraphQLError('The response was abandoned.', { path: [] }));
+  }
+
+  /** For one event of a subscription. */
+  fresh(): Budget {
+    return new Budget(this.limits, this.shared);
   }
 
   /** False if the response is abandoned. */
   spend(values: number): boolean {
-    if ((this.#left -= values) < 0) this.#exceed('The response has too many values');
+    if ((this.spent += values) > this.valuesLeft) this.exceed('values', 'The response has too many values');
+    else if (this.spent > this.lookAtSpent) this.look();
     return this.stoppedBy === undefined;
   }
 
-  /** Counts a piece of work that may hold on to memory. False if the response is abandoned. */
+  /** To be called before each resolver. False if the response is abandoned. */
   step(): boolean {
-    if (++this.#steps % STEPS_PER_HEAP_CHECK === 0) this.#checkHeap();
+    if (++this.steps % LOOK.steps === 0) this.pace();
     return this.stoppedBy === undefined;
+  }
+
+  addText(length: number): void {
+    if ((this.textLength += length) + this.otherBytes > this.lookAtBytes) this.look();
+  }
+
+  /** Counts memory that is no part of the result: the document, the variables, a field that waits. */
+  hold(bytes: number): void {
+    if ((this.otherBytes += bytes) + this.textLength > this.lookAtBytes) this.look();
+  }
+
+  /** Before the text of a response of this size is built. */
+  reserve(bytes: number): void {
+    if (bytes > LOOK.bytes) this.watch(bytes * 2);
+  }
+
+  /** Looks at the clock, and gives `isOverdue`. */
+  pace(): boolean {
+    const now = performance.now();
+    if (this.lookAtTime === 0) this.lookAtTime = now + LOOK.ms;
+    else if (now > this.lookAtTime) this.look();
+    return this.isOverdue;
+  }
+
+  /** Whether the items from `index` on should `pause`. Only while it is overdue. */
+  pausesList(index: number, length: number): boolean {
+    return (this.isOverdue = !this.shared.pacer.excuses(this.runner!, index, length));
+  }
+
+  /** Only while it is overdue. Settles in a later turn of the event loop, and rejects if it is abandoned by then. */
+  pause(): Promise<void> {
+    this.hold(400);
+    return new Promise((resolve, reject) =>
+      this.shared.pacer.pause(this.runner!, () => (this.stoppedBy ? reject(this.halt) : resolve())),
+    );
   }
 
   /** Stops a flood of errors early. The margin is for failures that do not end up in the response. */
   countFailure(): void {
-    this.checkErrors(++this.#failures / 2);
+    this.checkErrors(++this.failures / 2);
   }
 
   /** An error takes about a hundred times as long as a value. */
   checkErrors(count: number): void {
-    if (count > Math.max(FEWEST_ERRORS_ALLOWED, this.#limits.values / VALUES_PER_ERROR)) {
-      this.#exceed(`The response has too many errors, each of which counts as ${VALUES_PER_ERROR} values`);
-    }
+    if (count > Math.max(FEWEST_ERRORS_ALLOWED, this.limits.values / VALUES_PER_ERROR))
+      this.exceed(
+        'values',
+        `The response has too many errors, each of which counts as ${VALUES_PER_ERROR} values`,
+      );
+  }
+
+  exceed(limit: 'values' | 'responseBytes', problem: string): void {
+    this.stoppedBy ??= overLimit(this.limits, limit, problem);
   }
 
   abandon(reason: RequestError): void {
     this.stoppedBy ??= reason;
   }
 
-  /** A waiting field holds a kilobyte or two, so a small heap can fill before the count is reached. */
-  #checkHeap(): void {
-    if (this.#limits.values === Infinity) return;
-    const { used_heap_size: used, heap_size_limit: size } = getHeapStatistics();
-    this.#lowestHeap = Math.min(this.#lowestHeap, used);
-    if (used - this.#lowestHeap > (size - this.#lowestHeap) / 2) {
-      this.#exceed('The response has more values than fit in memory');
-    }
+  shed(isAlone: boolean): void {
+    if (isAlone) this.exceed('values', 'The response has more values than fit in memory');
+    else this.abandon(this.hasSideEffects ? requestError('SERVICE_UNAVAILABLE', HALF_DONE) : overloaded());
+    this.onShed?.();
   }
 
-  #exceed(problem: string): void {
-    this.stoppedBy ??= overLimit(this.#limits, 'values', problem);
+  /** Once nothing of the request is running any more. */
+  release(): void {
+    if (this.runner) this.shared.heap.release(this);
+    this.lookAtBytes = this.lookAtSpent = this.lookAtTime = Infinity;
+    this.isOverdue = false;
   }
+
+  /** Also starts the slice, if none is under way. */
+  look(): void {
+    if (this.lookAtTime === Infinity) return;
+    const now = performance.now();
+    this.lookAtTime = now + LOOK.ms;
+    this.lookAtSpent = this.spent + LOOK.values;
+    this.lookAtBytes = this.textLength + this.otherBytes + LOOK.bytes;
+    if (this.textLength > this.limits.responseBytes)
+      this.exceed('responseBytes', 'The response has too many bytes');
+    this.watch(0);
+  }
+
+  private watch(reserve: number): void {
+    if (this.lookAtTime === Infinity) return;
+    this.runner ??= this.shared.pacer.join(() => {
+      this.isOverdue = false;
+      this.lastHeap = 0;
+    });
+    // Within one turn of the event loop, what the heap gains is this request's, whatever its resolvers hold.
+    const used = usedHeapBytes();
+    if (this.lastHeap > 0) this.heapGrowth = Math.max(0, this.heapGrowth + used - this.lastHeap);
+    this.lastHeap = used;
+    this.shared.heap.note(this, reserve);
+    this.isOverdue = this.shared.pacer.isOverdue(this.runner, performance.now());
+  }
+}
+
+const HALF_DONE =
+  'The server ran short of memory and stopped this mutation. Part of it may have been carried out.';
+
+export function overloaded(): RequestError {
+  return requestError('SERVICE_UNAVAILABLE', 'The server is short of memory. Try again shortly.', {
+    status: 503,
+    headers: { 'retry-after': '1' },
+  });
 }

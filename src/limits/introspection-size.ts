@@ -1,5 +1,6 @@
 import {
   getNamedType,
+  isEnumType,
   isObjectType,
   SchemaMetaFieldDef,
   TypeMetaFieldDef,
@@ -64,4 +65,21 @@ export function introspectionSizes(
       return [node, total > most ? total : total - before];
     }),
   );
+}
+
+const LEAST_ALLOWED = 400_000;
+/** About three times what the standard query takes. */
+const VALUES_PER_ELEMENT = 60;
+
+export function mostIntrospectedIn(schema: GraphQLSchema): number {
+  let elements = 0;
+  for (const type of Object.values(schema.getTypeMap())) {
+    const members: readonly object[] = isEnumType(type)
+      ? type.getValues()
+      : 'getFields' in type
+        ? Object.values(type.getFields())
+        : [];
+    for (const member of members) elements += 1 + ((member as Partial<Field>).args?.length ?? 0);
+  }
+  return Math.max(LEAST_ALLOWED, elements * VALUES_PER_ELEMENT);
 }

@@ -1,4 +1,5 @@
 import { requestError, type RequestError } from '../errors/request-error.js';
+import { heapBytes } from './heap.js';
 
 /** The values in force. One that is off is `Infinity`. */
 export interface Limits {
@@ -14,6 +15,8 @@ export interface Limits {
   readonly fields: number;
   /** Field values and list items in one response. Default 2,000,000. */
   readonly values: number;
+  /** Bytes of JSON in one response. Default 100 MiB, or an eighth of the heap if that is less. */
+  readonly responseBytes: number;
   /** Operations in one HTTP batch. Default 20. */
   readonly batch: number;
   /** Static cost, from `@cost` and `@listSize`. Off by default. */
@@ -36,6 +39,7 @@ export const DEFAULT_LIMITS: Limits = {
   depth: 50,
   fields: 50_000,
   values: 2_000_000,
+  responseBytes: 100 * 1024 * 1024,
   batch: 20,
   cost: Infinity,
   timeoutMs: Infinity,
@@ -47,6 +51,7 @@ export function resolveLimits(options: LimitOptions = {}): Limits {
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
   return {
     ...DEFAULT_LIMITS,
+    responseBytes: Math.min(DEFAULT_LIMITS.responseBytes, Math.floor(heapBytes() / 8)),
     ...Object.fromEntries(given.map(([name, value]) => [name, value === false ? Infinity : value])),
   };
 }

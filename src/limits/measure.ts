@@ -7,6 +7,7 @@ import {
 } from 'graphql';
 import type { Fragments } from '../graphql/collect-fields.js';
 import { overLimit, type Limits } from './limits.js';
+import { countLiterals, MANY_LITERALS } from '../graphql/literals.js';
 
 interface Size {
   fields: number;
@@ -18,6 +19,8 @@ interface Size {
 export interface DocumentTraits {
   readonly hasCycle: boolean;
   readonly depth: number;
+  /** A field below the root has a great many values written in its arguments. */
+  readonly repeatsLiterals: boolean;
   /** Its `__schema` and `__type` fields. */
   readonly introspection: readonly FieldNode[];
 }
@@ -47,6 +50,7 @@ export function measureDocument(
 
 class Measurer implements DocumentTraits {
   hasCycle = false;
+  repeatsLiterals = false;
   depth = 0;
   readonly introspection: FieldNode[] = [];
   /** Undefined while a fragment is being measured. */
@@ -69,6 +73,8 @@ class Measurer implements DocumentTraits {
       if (selection.kind === Kind.FIELD && /^__(schema|type)$/.test(selection.name.value)) {
         this.introspection.push(selection);
       }
+      if (level > 1 && selection.kind === Kind.FIELD && countLiterals(selection) >= MANY_LITERALS)
+        this.repeatsLiterals = true;
       const inner =
         selection.kind === Kind.FRAGMENT_SPREAD
           ? this.measureFragment(this.#fragments[selection.name.value], level + 1)

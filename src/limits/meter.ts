@@ -2,44 +2,47 @@ import {
   defaultFieldResolver,
   getNamedType,
   getNullableType,
+  isAbstractType,
   isCompositeType,
   isListType,
   isNonNullType,
-  type GraphQLOutputType,
+  type GraphQLResolveInfo,
   type GraphQLSchema,
 } from 'graphql';
+import { markDeliberate } from '../errors/intent.js';
 import { scopeOf, type ExecutionScope } from '../graphql/execution-scope.js';
 import { fieldsOf, objectTypesOf, type Field } from '../graphql/fields.js';
-import type { FieldResolver } from '../graphql/types.js';
-import { isAsyncIterable, isIterableObject, isThenable } from '../values/guards.js';
-import { ignoreRejections } from '../values/promises.js';
-import { guardListItem, intercept } from '../graphql/thenables.js';
+import { intercept } from '../graphql/thenables.js';
+import type { Args, FieldResolver } from '../graphql/types.js';
+import { isThenable } from '../values/guards.js';
 import type { Budget } from './budget.js';
+import { chargeList, chargeObject, gateOf, noteLeaf } from './charges.js';
 import type { Widths } from './widths.js';
-import { GRAPHQL } from '../graphql/version.js';
 
 export interface MeteredScope extends ExecutionScope {
   readonly budget: Budget;
   readonly widths: Widths;
 }
 
-/** Pays for a resolved value, and returns what graphql should complete in its place. */
-type Charge = (value: unknown, width: number, budget: Budget) => unknown;
+/** The promises, closures and `info` that graphql-js keeps for a field that waits. */
+const BYTES_PER_WAITING_FIELD = 1200;
 
-const LONG_LIST = 100;
 const UNMETERED = Symbol('unmetered');
 type Metered = FieldResolver & { [UNMETERED]?: { readonly resolve: FieldResolver | undefined } };
 
-/** Makes every field of the schema pay into the budget of the request that runs it. */
+/** Makes every field of the schema pay into the budget of the request that runs it, and notes what users' functions throw. */
 export function meterSchema(schema: GraphQLSchema): void {
   for (const type of objectTypesOf(schema)) {
     for (const field of fieldsOf(type)) {
       const resolve = unmeteredResolver(field);
-      field.resolve = Object.assign(meter(resolve ?? defaultFieldResolver, field.type), {
-        [UNMETERED]: { resolve },
-      });
+      field.resolve = Object.assign(meter(resolve, field), { [UNMETERED]: { resolve } });
+      if (type === schema.getSubscriptionType())
+        field.subscribe = watched(field.subscribe ?? defaultFieldResolver, 3);
     }
+    type.isTypeOf &&= watched(type.isTypeOf, 2);
   }
+  for (const type of Object.values(schema.getTypeMap()).filter(isAbstractType))
+    type.resolveType &&= watched(type.resolveType, 2);
 }
 
 /** The field's own resolver, or undefined if it reads its parent. */
@@ -48,7 +51,8 @@ export function unmeteredResolver(field: Field): FieldResolver | undefined {
   return own ? own.resolve : field.resolve;
 }
 
-function meter(resolve: FieldResolver, type: GraphQLOutputType): FieldResolver {
+function meter(own: FieldResolver | undefined, { type, args }: Field): FieldResolver {
+  const resolve = own ?? defaultFieldResolver;
   const isComposite = isCompositeType(getNamedType(type));
   const charge = isListType(getNullableType(type))
     ? chargeList(type)
@@ -56,110 +60,66 @@ function meter(resolve: FieldResolver, type: GraphQLOutputType): FieldResolver {
       ? chargeObject
       : undefined;
   const isNullable = !isNonNullType(type);
-  return (parent, args, context, info) => {
-    const scope = scopeOf(info) as MeteredScope | undefined;
-    if (!scope) return resolve(parent, args, context, info);
+  const mayBeSlow = own !== undefined || charge !== undefined || args.length > 0;
+
+  const call = (
+    parent: unknown,
+    given: Args,
+    context: unknown,
+    info: GraphQLResolveInfo,
+    scope: MeteredScope,
+  ): unknown => {
     const { budget } = scope;
-    if (!budget.step()) return isNullable ? null : budget.halt;
     let result: unknown;
     try {
-      result = resolve(parent, args, context, info);
+      result = resolve(parent, given, context, info);
     } catch (error) {
       budget.countFailure();
-      throw error;
+      throw markDeliberate(error);
     }
-    if (result instanceof Error || (!isNullable && (result === null || result === undefined)))
-      budget.countFailure();
-    if (!charge) return isThenable(result) ? Promise.resolve(result) : result;
     const width = isComposite ? scope.widths.of(info.fieldNodes) : 0;
-    return isThenable(result)
-      ? intercept(result, (value) => charge(value, width, budget))
-      : charge(result, width, budget);
-  };
-}
-
-const chargeObject: Charge = (value, width, budget) =>
-  value === null || value === undefined || value instanceof Error || budget.spend(width)
-    ? value
-    : budget.halt;
-
-function chargeList(type: GraphQLOutputType): Charge {
-  const itemType = (getNullableType(type) as { ofType: GraphQLOutputType }).ofType;
-  const chargeItem = isListType(getNullableType(itemType)) ? whenReached(chargeList(itemType)) : undefined;
-  const needsGuard = GRAPHQL.abandonsListItems && isNonNullType(itemType);
-  const isLeaf = !isCompositeType(getNamedType(itemType));
-
-  return (list, width, budget) => {
-    const price = chargeItem ? 1 : 1 + width;
-    // Whatever happens to the response, a promise that the list holds must not fail unhandled.
-    if (Array.isArray(list)) ignoreRejections(list);
-    const prepare = (item: unknown): unknown => {
-      const prepared = isThenable(item)
-        ? intercept(item, chargeItem && ((inner) => chargeItem(inner, width, budget)))
-        : chargeItem
-          ? chargeItem(item, width, budget)
-          : item;
-      return needsGuard ? guardListItem(prepared) : prepared;
-    };
-    if (Array.isArray(list)) {
-      if (!budget.spend(list.length * price)) return budget.halt;
-      // Promised inner lists are watched only once they are reached, as on the compiled path.
-      if (list.length > LONG_LIST || chargeItem) return untilAbandoned(list, prepare, budget);
-      const isPlain = (isLeaf || !needsGuard || list.length < 2) && !list.some(isThenable);
-      return isPlain ? list : Array.from(list, prepare);
+    if (!isThenable(result)) {
+      if (result instanceof Error || (!isNullable && (result === null || result === undefined)))
+        budget.countFailure();
+      return charge ? charge(result, width, budget) : noteLeaf(result, budget);
     }
-    // Anything else is paid for item by item, as it may never end.
-    const take = (item: unknown): unknown => {
-      if (!budget.spend(price)) throw budget.halt;
-      return prepare(item);
-    };
-    if (list instanceof Error) return list;
-    if (GRAPHQL.readsAsyncLists && isAsyncIterable(list)) return mapAsyncItems(list, take);
-    return isIterableObject(list) ? mapItems(list, take) : list;
+
+    budget.hold(BYTES_PER_WAITING_FIELD);
+    const promise = Promise.resolve(result);
+    // Beside graphql's own chain, whose timing must stay as it is.
+    promise.then(charge ? undefined : (value) => noteLeaf(value, budget), (error: unknown) => {
+      budget.countFailure();
+      markDeliberate(error);
+    });
+    return charge ? intercept(promise, (value) => charge(value, width, budget), gateOf(budget)) : promise;
+  };
+
+  return (parent, given, context, info) => {
+    const scope = scopeOf(info) as MeteredScope | undefined;
+    if (!scope) return resolve(parent, given, context, info);
+    const { budget } = scope;
+    const isOverdue = mayBeSlow && budget.pace();
+    if (!budget.step()) return isNullable ? null : budget.halt;
+    if (!isOverdue || !budget.isOverdue) return call(parent, given, context, info, scope);
+    return budget.pause().then(() => call(parent, given, context, info, scope));
   };
 }
 
-/** An inner list is paid for when graphql starts on it, which an earlier item's failure may prevent. */
-function whenReached(charge: Charge): Charge {
-  function* items(list: unknown, width: number, budget: Budget): Generator {
-    const charged = charge(list, width, budget);
-    if (charged instanceof Error) throw charged;
-    yield* charged as Iterable<unknown>;
-  }
-  return (list, width, budget) => (Array.isArray(list) ? items : charge)(list, width, budget);
-}
-
-/** A long list is paid for, but completing the rest of it for an abandoned response could fill the heap. */
-function* untilAbandoned(
-  items: readonly unknown[],
-  map: (item: unknown) => unknown,
-  budget: Budget,
-): Generator {
-  for (const item of items) {
-    if (budget.stoppedBy) return;
-    yield map(item);
-  }
-}
-
-function* mapItems(items: Iterable<unknown>, map: (item: unknown) => unknown): Generator {
-  for (const item of items) yield map(item);
-}
-
-/** By hand, since a generator would hold back `return` until a pending read ends. */
-function mapAsyncItems(
-  items: AsyncIterable<unknown>,
-  map: (item: unknown) => unknown,
-): AsyncIterable<unknown> {
-  return {
-    [Symbol.asyncIterator]() {
-      const iterator = items[Symbol.asyncIterator]();
-      return {
-        async next() {
-          const step = await iterator.next();
-          return step.done ? step : { value: map(step.value) };
-        },
-        return: async () => (await iterator.return?.()) ?? { done: true, value: undefined },
-      };
-    },
+/** For the functions that graphql calls beside resolvers. `infoIndex` is where they get `info`. */
+function watched<Call extends unknown[], Result>(
+  hook: (...call: Call) => Result,
+  infoIndex: number,
+): (...call: Call) => Result {
+  return function (this: unknown, ...call) {
+    const info = call[infoIndex] as GraphQLResolveInfo | undefined;
+    const budget = info?.operation && (scopeOf(info) as MeteredScope | undefined)?.budget;
+    if (budget?.stoppedBy) throw budget.halt;
+    try {
+      const result = markDeliberate(hook.apply(this, call));
+      if (result instanceof Promise) result.then(markDeliberate, markDeliberate);
+      return result;
+    } catch (error) {
+      throw markDeliberate(error);
+    }
   };
 }

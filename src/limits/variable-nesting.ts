@@ -5,6 +5,8 @@ import { endOfString } from './scan-text.js';
 const TOO_DEEP = 'The variables nest brackets too deeply';
 /** A batch, a request and its `variables`. */
 const ENVELOPE = 3;
+/** With the limit off, variables from code may hold a cycle. */
+const MOST_COUNTED = 1_000_000;
 
 /** A look at the text of a body, since parsing a megabyte of brackets would take half a second. */
 export function checkJsonNesting(json: string, limits: Limits): void {
@@ -19,16 +21,24 @@ export function checkJsonNesting(json: string, limits: Limits): void {
   }
 }
 
-export function checkVariableNesting(variables: Readonly<Record<string, unknown>>, limits: Limits): void {
+/** Gives the number of members and items. */
+export function checkVariableNesting(variables: Readonly<Record<string, unknown>>, limits: Limits): number {
   // Level by level, so that this check cannot overflow the stack itself.
   let level: readonly object[] = [variables];
-  for (let depth = 0; level.length > 0 && limits.nesting !== Infinity; depth++) {
+  let size = 0;
+  for (let depth = 0; level.length > 0; depth++) {
     if (depth > limits.nesting) throw overLimit(limits, 'nesting', TOO_DEEP);
     const next: object[] = [];
     for (const holder of level) {
-      for (const value of Array.isArray(holder) ? holder : Object.values(holder))
-        if (isObject(value)) next.push(value);
+      const values: unknown[] = Array.isArray(holder)
+        ? holder
+        : ArrayBuffer.isView(holder)
+          ? []
+          : Object.values(holder);
+      size += values.length;
+      for (const value of values) if (isObject(value)) next.push(value);
     }
-    level = next;
+    level = limits.nesting === Infinity && size > MOST_COUNTED ? [] : next;
   }
+  return size;
 }

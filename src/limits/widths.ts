@@ -1,8 +1,11 @@
 import { isObjectType, Kind, type FieldNode, type GraphQLSchema } from 'graphql';
 import { responseKeyOf, type Fragments, type Selecting } from '../graphql/collect-fields.js';
 import { getOrCreate } from '../values/collections.js';
+import { countLiterals } from '../graphql/literals.js';
 
 const MOST_MERGES = 16;
+/** A long list in an argument is coerced again for each parent. */
+const LITERALS_PER_VALUE = 32;
 
 interface Known {
   readonly parents: readonly Selecting[];
@@ -49,6 +52,7 @@ export class Widths {
         if (selection.kind === Kind.FIELD) {
           keys.add(responseKeyOf(selection));
           surcharge += this.#surcharges?.get(selection) ?? 0;
+          surcharge += Math.floor(countLiterals(selection) / LITERALS_PER_VALUE);
           continue;
         }
         const isSpread = selection.kind === Kind.FRAGMENT_SPREAD;

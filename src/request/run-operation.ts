@@ -2,9 +2,11 @@ import { readParams } from '../documents/params.js';
 import type { GraphQLResponse } from '../errors/response.js';
 import type { ClientRequest } from '../execution/client-request.js';
 import { Operation } from '../execution/operation.js';
+import type { Budget } from '../limits/budget.js';
 import { checkVariableNesting } from '../limits/variable-nesting.js';
+import { ignore } from '../values/promises.js';
 import { wait, type Steps } from '../values/steps.js';
-import { checkCost, checkIntrospection, checkOperation } from './check-operation.js';
+import { checkCost, checkIntrospection, checkOperation, checkSize } from './check-operation.js';
 import type { PluginRun } from './plugin-run.js';
 import type { Stages } from './stages.js';
 
@@ -26,22 +28,31 @@ export function* runOperation(raw: unknown, request: ClientRequest, stages: Stag
 
     // Find the text, then parse and validate it within the static limits. Both are cached.
     const { text, register } = yield* wait(stages.queries.find(params, access.audience));
-    if (params.variables) checkVariableNesting(params.variables, limits);
+    if (request.isBatch) yield* takeTurn(request.budget);
+    const variableCount = params.variables ? checkVariableNesting(params.variables, limits) : 0;
     const document = access.documents.get(text, !access.mayIntrospect);
 
     // May this client run this operation?
     checkIntrospection(document, access);
     const operation = new Operation(document, params, context, access.documents, !access.mayIntrospect);
     checkOperation(operation, access, request);
+    checkSize(operation, variableCount, request);
     checkCost(operation, limits);
     if (register) yield* wait(register());
 
     // A plugin may refuse or answer. Otherwise execute, which also formats and masks the errors.
     const answer = plugins && (yield* plugins.beforeExecute(operation, access.audience));
+    if (request.isBatch) yield* takeTurn(request.budget);
     const execute = (): ReturnType<Stages['execute']> => stages.execute(operation, request);
     response = answer ?? (yield* wait(plugins ? plugins.around(execute) : execute()));
   } catch (failure) {
     response = stages.formatFailure(failure, request);
   }
   return plugins ? yield* plugins.afterExecute(response) : response;
+}
+
+/** The operations of a batch must not keep the event loop for the sum of their times. */
+function* takeTurn(budget: Budget): Steps<void> {
+  for (budget.look(); budget.isOverdue; budget.look()) yield* wait(budget.pause().catch(ignore));
+  if (budget.stoppedBy) throw budget.stoppedBy;
 }

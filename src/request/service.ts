@@ -1,19 +1,25 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { ErrorFormatter } from '../errors/formatter.js';
-import type { RequestError } from '../errors/request-error.js';
 import type { GraphQLResponse } from '../errors/response.js';
-import type { ClientRequest } from '../execution/client-request.js';
+import { ClientRequest } from '../execution/client-request.js';
+import { Budget } from '../limits/budget.js';
+import { BufferGuard } from '../limits/buffer-guard.js';
+import { HeapGuard } from '../limits/heap-guard.js';
+import { heapBytes } from '../limits/heap.js';
 import { overLimit, type Limits } from '../limits/limits.js';
-import { withTimeout } from '../limits/timeout.js';
 import { isThenable, type MaybePromise } from '../values/guards.js';
 import { runSteps } from '../values/steps.js';
 import { InFlight } from './in-flight.js';
 import { runOperation } from './run-operation.js';
 import type { Stages } from './stages.js';
+import { Pacer } from '../limits/pacer.js';
 
 /** What the transports call: runs each request against the clock, and knows which are under way. */
 export class Service {
   readonly limits: Limits;
   readonly formatter: ErrorFormatter;
+  readonly buffers = new BufferGuard(heapBytes() / 2);
+  readonly #shared = { heap: new HeapGuard(), pacer: new Pacer() };
   readonly #stages: Stages;
   readonly #inFlight = new InFlight();
 
@@ -21,6 +27,10 @@ export class Service {
     this.limits = stages.limits;
     this.formatter = stages.formatter;
     this.#stages = stages;
+  }
+
+  open(req: IncomingMessage, res: ServerResponse): ClientRequest {
+    return new ClientRequest(req, res, new Budget(this.limits, this.#shared));
   }
 
   /** Never throws. */
@@ -33,6 +43,7 @@ export class Service {
     raws: readonly unknown[],
     request: ClientRequest,
   ): MaybePromise<GraphQLResponse | GraphQLResponse[]> {
+    request.isBatch = true;
     return this.#watch(request, async () => {
       try {
         if (raws.length > this.limits.batch)
@@ -51,20 +62,53 @@ export class Service {
     return this.#inFlight.drained();
   }
 
+  /** An execution that is given up may never end, so the response does not wait for it. */
   #watch<T>(request: ClientRequest, work: () => MaybePromise<T>): MaybePromise<T | GraphQLResponse> {
-    const answer =
-      this.limits.timeoutMs === Infinity
-        ? work()
-        : withTimeout<T | GraphQLResponse>(work, (reason) => this.#giveUp(request, reason), this.limits);
-    if (isThenable(answer)) this.#inFlight.add(answer);
-    return answer;
+    const { budget } = request;
+    const { timeoutMs } = this.limits;
+    const deadline = timeoutMs === Infinity ? Infinity : performance.now() + timeoutMs;
+    const answer = work();
+    if (!isThenable(answer)) return finish(answer, budget);
+
+    const raced = new Promise<T | GraphQLResponse>((resolve, reject) => {
+      const giveUp = (): void => {
+        clearTimeout(timer);
+        budget.onShed = undefined;
+        resolve(this.#giveUp(request));
+      };
+      const expire = (): void => {
+        budget.abandon(overLimit(this.limits, 'timeoutMs', 'The request took too long'));
+        giveUp();
+      };
+      const timer =
+        deadline === Infinity ? undefined : setTimeout(expire, Math.max(0, deadline - performance.now()));
+      // Later, since it is shed in the middle of some execution.
+      budget.onShed = () => queueMicrotask(giveUp);
+      if (budget.stoppedBy?.code === 'SERVICE_UNAVAILABLE') budget.onShed();
+      answer.then((response) => {
+        clearTimeout(timer);
+        budget.onShed = undefined;
+        resolve(finish(response, budget));
+      }, reject);
+    });
+    this.#inFlight.add(raced);
+    return raced;
   }
 
-  #giveUp(request: ClientRequest, reason: RequestError): GraphQLResponse {
-    request.budget.abandon(reason);
-    const response = this.#stages.formatFailure(request.budget.stoppedBy, request);
+  #giveUp(request: ClientRequest): GraphQLResponse {
+    const reason = request.budget.stoppedBy!;
+    const response = this.#stages.formatFailure(reason, request);
     for (const listener of request.onTimeout ?? []) listener(response);
-    request.abort(new DOMException(reason.message, 'TimeoutError'));
+    const isLate = reason.errors[0]?.extensions.limit === 'timeoutMs';
+    request.abort(new DOMException(reason.message, isLate ? 'TimeoutError' : 'AbortError'));
     return response;
   }
+}
+
+/** A stream holds on to its budget until it ends. */
+function finish<T>(answer: T, budget: Budget): T {
+  const { stream } = answer as Partial<GraphQLResponse>;
+  if (stream) budget.onShed = () => stream.end(budget.stoppedBy);
+  else budget.release();
+  return answer;
 }

@@ -74,6 +74,7 @@ export class Stages {
   execute(operation: Operation, request: ClientRequest): MaybePromise<GraphQLResponse> {
     const { node, schema, document, context } = operation;
     const { incrementalFormat, budget } = request;
+    if (node.operation === OperationTypeNode.MUTATION) budget.hasSideEffects = true;
     return andThen(evaluateRootValue(this.#options.rootValue, context), (rootValue) => {
       if (node.operation === OperationTypeNode.SUBSCRIPTION)
         return this.streams.subscribe(operation, rootValue, request);
@@ -85,9 +86,8 @@ export class Stages {
 
   formatFailure(failure: unknown, { budget }: ClientRequest): GraphQLResponse {
     const response = this.formatter.failure(failure);
+    if (!budget.stoppedBy || failure !== budget.stoppedBy || response.status === 503) return response;
     // Resolvers may have run, which a response without `data` would deny.
-    return budget.stoppedBy && failure === budget.stoppedBy
-      ? { body: { ...response.body, data: null } }
-      : response;
+    return { body: { ...response.body, data: null } };
   }
 }

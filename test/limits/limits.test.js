@@ -216,3 +216,18 @@ test("a client's disconnect aborts the signal, and a finished request does not",
   await until(() => signals[1].aborted);
   assert.equal(signals[0].aborted, false);
 });
+
+testOnEachPath(
+  'a long literal is paid for at each parent, and each resolver gets its own',
+  async (_t, start) => {
+    const row = { take: ({ by }) => by.pop().ids.pop() };
+    const { ask } = await start({
+      typeDefs: 'input By { ids: [Int] } type Query { rows(n: Int): [Row] } type Row { take(by: [By]): Int }',
+      rootValue: { rows: ({ n }) => Array(n).fill(row) },
+      limits: { values: 1000 },
+    });
+    const query = `query($n: Int) { rows(n: $n) { take(by: { ids: [${range(3200, (n) => n)}] }) } }`;
+    assert.deepEqual((await ask(query, { n: 9 })).data.rows, Array(9).fill({ take: 3199 }));
+    assert.equal(limitOf(await ask(query, { n: 10 })), 'values');
+  },
+);

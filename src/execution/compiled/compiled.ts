@@ -16,6 +16,7 @@ const BYTES_PER_CHARACTER = 6;
 export class Compiled {
   /** About how much memory it holds. */
   readonly bytes: number;
+  readonly longestKey: number;
   readonly #plan: Plan;
   readonly #write: WriteResponse | undefined;
   #lastLength = 0;
@@ -24,6 +25,10 @@ export class Compiled {
     const length = emitExecution(plan, output === 'objects');
     const json = output === 'json' ? emitJson(plan) : undefined;
     this.#plan = plan;
+    this.longestKey = Math.max(
+      0,
+      ...plan.objects.flatMap(({ fields }) => fields.map(({ key }) => key.length)),
+    );
     this.#write = json?.write;
     this.bytes = (length + (json?.length ?? 0)) * BYTES_PER_CHARACTER;
   }

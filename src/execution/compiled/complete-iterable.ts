@@ -1,8 +1,10 @@
 import { GraphQLError } from 'graphql';
+import { markDeliberate } from '../../errors/intent.js';
+import { handleStrayPromises } from '../../errors/stray-promises.js';
 import { isAsyncIterable, isIterableObject } from '../../values/guards.js';
 import { attempt, ignore, ignoreRejections } from '../../values/promises.js';
 import { joinList, Pending, resume, toPromise } from './pending.js';
-import type { ListPlan, Path } from './plan.js';
+import { depthOf, type ListPlan, type Path } from './plan.js';
 import type { Run } from './run.js';
 import { GRAPHQL } from '../../graphql/version.js';
 
@@ -18,11 +20,20 @@ export function completeIterable(
 ): unknown {
   const results: unknown[] = [];
   const complete = (item: unknown): unknown => {
+    handleStrayPromises([item], depthOf(plan));
     run.spend(plan.price);
     return completeItem(item, { prev: path, key: results.length, typename: undefined });
   };
   if (GRAPHQL.readsAsyncLists && isAsyncIterable(list)) {
-    return resume(run, new Pending(run), readAsync(run, list, results, complete), (items) => items, 0, 0);
+    return resume(
+      run,
+      new Pending(run),
+      readAsync(run, list, results, complete),
+      (items) => items,
+      0,
+      0,
+      false,
+    );
   }
   if (!isIterableObject(list)) {
     const { parentType, definition } = plan.field;
@@ -30,10 +41,19 @@ export function completeIterable(
       `Expected Iterable, but did not find one for field "${parentType.name}.${definition.name}".`,
     );
   }
-  if (GRAPHQL.drainsIterators)
-    readAndDrain(run, plan, list[Symbol.iterator](), (item) => results.push(complete(item)));
-  else for (const item of list) results.push(complete(item));
+  handleStrayPromises(list, depthOf(plan));
+  const items = markingThrows(list);
+  if (GRAPHQL.drainsIterators) readAndDrain(run, plan, items, (item) => results.push(complete(item)));
+  else for (const item of items) results.push(complete(item));
   return results.some((item) => item instanceof Pending) ? joinList(run, results) : results;
+}
+
+function* markingThrows(list: Iterable<unknown>): Generator {
+  try {
+    yield* list;
+  } catch (error) {
+    throw markDeliberate(error);
+  }
 }
 
 /** After a failure graphql 17 does not close the iterator, but reads it to its end for stray promises. */
@@ -48,7 +68,7 @@ function readAndDrain(
   } catch (error) {
     void attempt(() => {
       for (let step = iterator.next(); !step.done; step = iterator.next()) {
-        ignoreRejections([step.value]);
+        handleStrayPromises([step.value], depthOf(plan));
         run.spend(plan.price);
       }
     }, ignore);
@@ -63,8 +83,13 @@ async function readAsync(
   complete: (item: unknown) => unknown,
 ): Promise<unknown[]> {
   const iterator = list[Symbol.asyncIterator]();
+  const next = (): Promise<IteratorResult<unknown>> => {
+    const step = Promise.resolve(iterator.next());
+    step.catch(markDeliberate);
+    return step;
+  };
   try {
-    for (let step = await iterator.next(); !step.done; step = await iterator.next()) {
+    for (let step = await next(); !step.done; step = await next()) {
       if (run.isOver) throw new Error('Aborted!');
       const item = complete(step.value);
       results.push(item instanceof Pending ? toPromise(run, item) : item);

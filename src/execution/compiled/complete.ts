@@ -1,18 +1,23 @@
 // The general way to complete a value. Generated code does the common cases itself, and comes here for the
 // rest: promises, errors, nulls, methods, iterables, custom scalars and abstract types.
 import { locatedError, type GraphQLResolveInfo } from 'graphql';
+import { markDeliberate } from '../../errors/intent.js';
+import { handleStrayPromises, isCollectionIterator } from '../../errors/stray-promises.js';
 import { inspect } from '../../graphql/inspect.js';
 import type { Args } from '../../graphql/types.js';
-import { isThenable } from '../../values/guards.js';
+import { isIterableObject, isThenable } from '../../values/guards.js';
 import { completeIterable } from './complete-iterable.js';
 import { completeAbstract, completeObject } from './complete-object.js';
 import { Doomed, joinList, Pending, PendingPosition, resume } from './pending.js';
-import type { FieldPlan, LeafPlan, Path, ValuePlan } from './plan.js';
+import { depthOf, type FieldPlan, type LeafPlan, type Path, type ValuePlan } from './plan.js';
 import type { Run } from './run.js';
 import { GRAPHQL, TICKS } from '../../graphql/version.js';
 
 /** Undefined where nothing below a field needs it. */
 export type Info = GraphQLResolveInfo | undefined;
+
+/** Its cell, closures and `info`, and a share of what the resolver's own promise holds. */
+const BYTES_PER_WAITING_FIELD = 600;
 
 const SERIALIZE = GRAPHQL.serializeMethod;
 
@@ -38,6 +43,7 @@ function completePromised(
   path: Path,
   info: Info,
 ): Pending {
+  run.budget?.hold(BYTES_PER_WAITING_FIELD);
   if (GRAPHQL.awaitsValues && run.budget && plan.price > 0)
     return completePrepaid(run, plan, value, path, info);
   const next = (resolved: unknown): unknown => completeValue(run, plan, resolved, path, info);
@@ -54,6 +60,7 @@ function completePrepaid(
 ): Pending {
   let deposit = 0;
   const promise = Promise.resolve(value).then((resolved) => {
+    handleStrayPromises(resolved, depthOf(plan));
     const isItem = typeof path.key === 'number';
     if (plan.kind === 'list') deposit = Array.isArray(resolved) && !isItem ? resolved.length * plan.price : 0;
     else deposit = resolved === null || resolved === undefined || resolved instanceof Error ? 0 : plan.price;
@@ -68,17 +75,37 @@ function completePrepaid(
 }
 
 function completeValue(run: Run, plan: ValuePlan, value: unknown, path: Path, info: Info): unknown {
-  if (value instanceof Error) throw value;
+  if (value instanceof Error) throw markDeliberate(value);
   if (value === null || value === undefined) {
     if (!plan.isNonNull) return null;
     const { parentType, definition } = plan.field;
     throw new Error(`Cannot return null for non-nullable field ${parentType.name}.${definition.name}.`);
   }
+  if (plan.kind === 'leaf') return completeLeaf(run, plan, value);
+  if (!run.budget?.isOverdue) return completeBranch(run, plan, value, path, info);
+  handleStrayPromises(value, depthOf(plan));
+  return resume(
+    run,
+    new Pending(run),
+    run.budget.pause(),
+    () => completeBranch(run, plan, value, path, info),
+    0,
+    0,
+  );
+}
+
+function completeBranch(
+  run: Run,
+  plan: Exclude<ValuePlan, LeafPlan>,
+  value: unknown,
+  path: Path,
+  info: Info,
+): unknown {
   switch (plan.kind) {
-    case 'leaf':
-      return completeLeaf(run, plan, value);
     case 'list':
       if (Array.isArray(value)) return plan.complete(run, value, path, info);
+      if (isIterableObject(value) && isCollectionIterator(value))
+        return plan.complete(run, [...value], path, info);
       return completeIterable(run, plan, value, path, (item, at) =>
         completePosition(run, plan.item, item, at, info),
       );
@@ -97,7 +124,12 @@ function completeLeaf(run: Run, { type }: LeafPlan, value: unknown): unknown {
   );
   // graphql-js waits for a scalar that serializes asynchronously, though it does not promise to.
   if (serialized instanceof Promise)
-    return resume(run, new Pending(run), serialized, (settled) => settled, 0, 0);
+    return resume(run, new Pending(run), serialized, (settled) => settled, 0, 0, false);
+  if (typeof serialized === 'string') run.budget?.addText(serialized.length);
+  else if (run.budget && typeof serialized === 'object' && !(serialized instanceof Date)) {
+    run.budget.hasOpaqueValues = true;
+    run.budget.pace();
+  }
   if (serialized !== null && serialized !== undefined) return serialized;
   throw new Error(
     `Expected \`${inspect(type)}.${SERIALIZE}(${inspect(value)})\` to return non-nullable value, returned: ${inspect(serialized)}`,

@@ -11,6 +11,7 @@ import { argumentsOf } from '../../graphql/variables.js';
 import { quote, type Code } from './code.js';
 import type { FieldPlan } from './plan.js';
 import { GRAPHQL } from '../../graphql/version.js';
+import { copierOf, countLiterals, MANY_LITERALS } from '../../graphql/literals.js';
 
 const PROTOTYPE = GRAPHQL.hasBareArguments ? '__proto__: null, ' : '';
 
@@ -19,6 +20,8 @@ export function emitArguments(field: FieldPlan, code: Code): string {
   const { definition, nodes } = field;
   const given = new Map(nodes[0].arguments?.map((argument) => [argument.name.value, argument.value]));
   const coerce = `run.coerceArguments(${code.refer(field)})`;
+  if (countLiterals(nodes[0]) >= MANY_LITERALS)
+    return `(run.budget?.pace(), ${code.refer(copierOf(nodes[0]))}(run.coercedArguments[${field.id}] ??= ${coerce}))`;
   const variables = new Map<string, string>();
   for (const { name, type } of definition.args) {
     const value = given.get(name);

@@ -1,11 +1,12 @@
 import { GraphQLBoolean, GraphQLEnumType, GraphQLFloat, GraphQLID, GraphQLInt, GraphQLString } from 'graphql';
 import { getOrCreate } from '../../values/collections.js';
-import { ignoreRejections } from '../../values/promises.js';
+import { handleStrayPromises } from '../../errors/stray-promises.js';
 import { Code, quote } from './code.js';
 import { abandonObject, asError, completeMember, completePosition, watch } from './complete.js';
 import { emitArguments } from './emit-arguments.js';
 import { Join, joinList, Pending } from './pending.js';
 import {
+  depthOf,
   isTypename,
   type FieldPlan,
   type ListPlan,
@@ -31,7 +32,7 @@ const NO_MEMBERS = Object.freeze(Object.create(null) as object);
  * `hasBareResults` gives results no prototype, as graphql-js does. That is slower, and JSON cannot show it.
  */
 export function emitExecution(plan: Plan, hasBareResults: boolean): number {
-  const emitter = new Emitter(hasBareResults);
+  const emitter = new Emitter(hasBareResults, plan.isMetered);
   for (const object of plan.objects) emitter.addObject(object);
   for (const list of plan.lists) emitter.addList(list);
   emitter.code.evaluate();
@@ -41,10 +42,12 @@ export function emitExecution(plan: Plan, hasBareResults: boolean): number {
 class Emitter {
   readonly code = new Code();
   readonly #hasBareResults: boolean;
+  readonly #isMetered: boolean;
   readonly #enumNames = new Map<GraphQLEnumType, Map<unknown, string>>();
   readonly #ref = (value: unknown): string => this.code.refer(value);
 
-  constructor(hasBareResults: boolean) {
+  constructor(hasBareResults: boolean, isMetered: boolean) {
+    this.#isMetered = isMetered;
     this.#hasBareResults = hasBareResults;
   }
 
@@ -78,6 +81,10 @@ class Emitter {
     const ref = this.#ref;
     const path = '{ prev: listPath, key: index, typename: undefined }';
     const general = `${ref(completePosition)}(run, ${ref(plan.item)}, item, ${path}, info)`;
+    const pause =
+      this.#isMetered && plan.item.kind !== 'leaf'
+        ? `if (run.budget.isOverdue && run.budget.pausesList(index, items.length)) { ${this.#generally('item', general)} } else `
+        : '';
     this.code.add(`
       function list${plan.id}(run, items, listPath, info) {
         let path, name, isWaiting = false, index = 0;
@@ -86,11 +93,11 @@ class Emitter {
           run.spend(items.length * ${plan.price});
           for (; index < items.length; index++) {
             let item = items[index];
-            ${this.#position(plan.item, 'item', `path = ${path}`, general)}
+            ${pause}${this.#position(plan.item, 'item', `path = ${path}`, general)}
             results[index] = item;
           }
         } catch (error) {
-          ${ref(ignoreRejections)}(items);
+          ${ref(handleStrayPromises)}(items, ${depthOf(plan)});
           throw error;
         }
         if (results.length > index) results.length = index;
@@ -123,9 +130,13 @@ class Emitter {
     const branches = [
       ...this.#shortcuts(plan, value, prepare),
       ...(plan.isNonNull ? [] : [`if (${value} === null || ${value} === undefined) { ${value} = null; }`]),
-      `{ ${value} = ${general}; if (${value} instanceof ${this.#ref(Pending)}) isWaiting = true; }`,
+      `{ ${this.#generally(value, general)} }`,
     ];
     return branches.join(' else ');
+  }
+
+  #generally(value: string, general: string): string {
+    return `${value} = ${general}; if (${value} instanceof ${this.#ref(Pending)}) isWaiting = true;`;
   }
 
   #shortcuts(plan: ValuePlan, value: string, prepare: string): string[] {
@@ -151,7 +162,8 @@ class Emitter {
     const names = this.#namesOf(plan.type);
     if (names) return [`if ((name = ${ref(names)}.get(${value})) !== undefined) { ${value} = name; }`];
     const test = SERIALIZED.get(plan.type);
-    return test ? [`if (${test(value)}) {}`] : [];
+    const isText = this.#isMetered && (plan.type === GraphQLString || plan.type === GraphQLID);
+    return test ? [`if (${test(value)}) { ${isText ? `run.budget.addText(${value}.length);` : ''} }`] : [];
   }
 
   /** Names by internal value, for an enum that serializes in the usual way. */

@@ -22,7 +22,8 @@ const HOT_FROM_HITS = 4;
 /** With this many lists within each other, one run can be long enough to repay compiling. */
 const HEAVY_LIST_NESTING = 5;
 
-interface Execution {
+export interface Execution {
+  readonly longestKey: number;
   readonly result: MaybePromise<ExecutionResult>;
   readonly serialize: GraphQLResponse['serialize'];
 }
@@ -64,7 +65,11 @@ export class HotOperations {
       hideSuggestions,
       budget,
     };
-    return { result: compiled.execute(inputs), serialize: compiled.serialize };
+    return {
+      result: compiled.execute(inputs),
+      serialize: compiled.serialize,
+      longestKey: compiled.longestKey,
+    };
   }
 
   #adopt(operation: Operation): Known | undefined {
@@ -83,6 +88,7 @@ export class HotOperations {
 }
 
 function isHeavy(operation: Operation): boolean {
+  if (operation.document.repeatsLiterals) return true;
   if (operation.document.depth <= HEAVY_LIST_NESTING) return false;
   const plan = planFor(operation, valuesOf(operation.variableValues));
   return plan !== undefined && plan.listNesting >= HEAVY_LIST_NESTING;

@@ -4,6 +4,7 @@
 import type { Path, ValuePlan } from './plan.js';
 import type { Run } from './run.js';
 import { TICKS } from '../../graphql/version.js';
+import { markDeliberate } from '../../errors/intent.js';
 
 const SETTLED = Promise.resolve();
 
@@ -136,6 +137,7 @@ export function resume(
   next: (value: unknown) => unknown,
   directTicks: number,
   pendingTicks: number,
+  isUsers = true,
 ): Pending {
   Promise.resolve(promise).then(
     (value) => {
@@ -149,7 +151,7 @@ export function resume(
       if (completed instanceof Pending) cell.follow(completed, pendingTicks);
       else cell.settle(completed, false, directTicks);
     },
-    (error: unknown) => cell.settle(error, true, directTicks),
+    (error: unknown) => cell.settle(isUsers ? markDeliberate(error) : error, true, directTicks),
   );
   return cell;
 }

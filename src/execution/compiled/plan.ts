@@ -4,6 +4,7 @@ import {
   isLeafType,
   isListType,
   isNonNullType,
+  Kind,
   TypeNameMetaFieldDef,
   type FieldNode,
   type GraphQLAbstractType,
@@ -12,6 +13,7 @@ import {
   type GraphQLOutputType,
   type GraphQLResolveInfo,
   type OperationDefinitionNode,
+  type ValueNode,
 } from 'graphql';
 import { unmeteredResolver } from '../../limits/meter.js';
 import type { Widths } from '../../limits/widths.js';
@@ -92,6 +94,8 @@ export interface Plan {
   readonly lists: readonly ListPlan[];
   /** The most lists that lie within each other. */
   readonly listNesting: number;
+  /** Whether it pays into a budget. */
+  readonly isMetered: boolean;
 }
 
 export interface PlanSettings {
@@ -121,6 +125,7 @@ export function planOperation(
       objects: [...planner.objects.values()],
       lists: planner.lists,
       listNesting: planner.listNesting,
+      isMetered: settings.widths !== undefined,
     };
   } catch (error) {
     if (error instanceof TooLarge || error instanceof RangeError) return undefined;
@@ -169,7 +174,7 @@ class Planner {
     nodes: Group<FieldNode>,
     lists: number,
   ): FieldPlan {
-    this.#grow(1 + key.length / 32 + nodes.length / 8);
+    this.#grow(1 + key.length / 32 + nodes.length / 8 + sizeOfArguments(nodes[0]) / 8);
     const own = this.#settings.widths ? unmeteredResolver(definition) : definition.resolve;
     // Arguments are coerced, and may fail, even if the parent then has no use for them.
     const resolve =
@@ -224,6 +229,22 @@ class Planner {
   }
 }
 
+/** A long literal is coerced anew for each call, and only graphql-js's path can pause between two fields. */
+function sizeOfArguments(node: FieldNode): number {
+  const sizeOf = (value: ValueNode): number =>
+    value.kind === Kind.LIST
+      ? value.values.reduce((sum, item) => sum + sizeOf(item), 1)
+      : value.kind === Kind.OBJECT
+        ? value.fields.reduce((sum, field) => sum + sizeOf(field.value), 1)
+        : 1;
+  return node.arguments?.reduce((sum, { value }) => sum + sizeOf(value), 0) ?? 0;
+}
+
 export function isTypename(field: FieldPlan): boolean {
   return field.definition === TypeNameMetaFieldDef;
+}
+
+/** How many lists lie within each other from here. */
+export function depthOf(plan: ValuePlan): number {
+  return plan.kind === 'list' ? 1 + depthOf(plan.item) : 0;
 }

@@ -75,6 +75,7 @@ export class Run {
   }
 
   coerceArguments({ definition, nodes }: FieldPlan): Args {
+    if (nodes[0].arguments?.length) this.budget?.pace();
     return argumentsOf(definition, nodes[0], this.inputs.variableValues, this.inputs.hideSuggestions);
   }
 

@@ -61,6 +61,7 @@ export class ResultStream implements ResponseStream {
     this.#hasEnded = true;
     if (failure !== undefined) this.failure = this.#formatter.failure(failure).body;
     clearTimeout(this.#expiry);
+    this.#request.budget.release();
     this.#wake?.(undefined);
     void attempt(
       () => this.#source.release(),

@@ -4,8 +4,9 @@ import type { ErrorFormatter } from '../../errors/formatter.js';
 import type { ClientRequest } from '../client-request.js';
 import type { Executor } from '../executor.js';
 import { meteredArguments } from '../interpret.js';
-import { Budget } from '../../limits/budget.js';
+import type { Budget } from '../../limits/budget.js';
 import type { Limits } from '../../limits/limits.js';
+import { checkResponseSize } from '../../limits/response-size.js';
 import { withTimeout } from '../../limits/timeout.js';
 import { requestError, type RequestError } from '../../errors/request-error.js';
 import type { GraphQLResponse, Payload } from '../../errors/response.js';
@@ -56,8 +57,13 @@ export class Streams {
       // Events count towards compiling, as requests do.
       operation.document.hits++;
       // A budget of its own also gives each event its own calls to `batch`.
-      const budget = new Budget(this.#limits);
-      return (await this.#inTime(() => this.#executor.execute(operation, event.value, budget), budget)).body;
+      const budget = request.budget.fresh();
+      try {
+        return (await this.#inTime(() => this.#executor.execute(operation, event.value, budget), budget))
+          .body;
+      } finally {
+        budget.release();
+      }
     };
     return { body: {}, stream: this.#track({ read, release: () => events.return?.() }, request) };
   }
@@ -76,7 +82,10 @@ export class Streams {
     const read = async (): Promise<Payload | undefined> => {
       const update = await this.#inTime(() => updates.next(), budget);
       if (budget.stoppedBy) throw budget.stoppedBy;
-      return update.done ? undefined : this.#presentUpdate(update.value);
+      if (update.done) return undefined;
+      const payload = this.#formatUpdate(update.value);
+      checkResponseSize(payload, budget);
+      return payload;
     };
     const stream = this.#track({ read, release: () => updates.return() }, request);
     try {
@@ -111,15 +120,15 @@ export class Streams {
     return withTimeout(work, giveUp, this.#limits);
   }
 
-  #presentUpdate({ incremental, completed, ...rest }: Update): Payload {
-    const present = ({ errors, ...part }: Part): object => ({
+  #formatUpdate({ incremental, completed, ...rest }: Update): Payload {
+    const format = ({ errors, ...part }: Part): object => ({
       ...part,
       ...(errors && { errors: this.#formatter.result({ errors }).body.errors }),
     });
     return {
       ...rest,
-      ...(incremental && { incremental: incremental.map(present) }),
-      ...(completed && { completed: completed.map(present) }),
+      ...(incremental && { incremental: incremental.map(format) }),
+      ...(completed && { completed: completed.map(format) }),
     };
   }
 }
