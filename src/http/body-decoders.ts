@@ -4,9 +4,8 @@ import { requestError } from '../errors/request-error.js';
 import type { ClientRequest } from '../execution/client-request.js';
 import type { BodyDecoder } from '../hooks/operation.js';
 import type { Plugin } from '../hooks/plugin.js';
-import type { Limits } from '../limits/limits.js';
 import { parseMediaType } from './media-type.js';
-import { readBody } from './read-body.js';
+import { readBody, type BodyBounds } from './read-body.js';
 
 /** A browser sends these to any origin without asking. */
 const FORM_TYPES = ['multipart/form-data', 'application/x-www-form-urlencoded', 'text/plain', ''];
@@ -21,11 +20,11 @@ const PREFLIGHT_HEADERS = [
 /** The plugins' readers for other kinds of body. */
 export class BodyDecoders {
   readonly #byType = new Map<string, BodyDecoder>();
-  readonly #limits: Limits;
+  readonly #bounds: BodyBounds;
 
   /** Throws a `SchemaError` if two claim one type. */
-  constructor(plugins: readonly Plugin[], limits: Limits) {
-    this.#limits = limits;
+  constructor(plugins: readonly Plugin[], bounds: BodyBounds) {
+    this.#bounds = bounds;
     for (const { name, bodyDecoders = {} } of plugins) {
       for (const [given, decoder] of Object.entries(bodyDecoders)) {
         const type = parseMediaType(given).name;
@@ -54,7 +53,7 @@ export class BodyDecoders {
 
   #read(req: IncomingMessage): Promise<Buffer> {
     return new Promise((resolve, reject) => {
-      readBody(req, this.#limits, (failure, body) => {
+      readBody(req, this.#bounds, (failure, body) => {
         if (failure) reject(failure);
         else if (typeof body === 'string' || Buffer.isBuffer(body)) resolve(Buffer.from(body));
         else

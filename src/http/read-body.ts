@@ -2,12 +2,19 @@ import { AsyncResource } from 'node:async_hooks';
 import type { IncomingMessage } from 'node:http';
 import { setImmediate } from 'node:timers';
 import { brotliDecompress, gunzip, inflate } from 'node:zlib';
+import { overloaded } from '../limits/budget.js';
+import { LARGE_BUFFER, type BufferGuard } from '../limits/buffer-guard.js';
 import { overLimit, type Limits } from '../limits/limits.js';
 import { badRequest, requestError, type RequestError } from '../errors/request-error.js';
 import { codeOf } from '../values/describe.js';
 
 /** Gets the bytes, or whatever an earlier middleware made of them. */
 export type BodyCallback = (failure: RequestError | undefined, body?: unknown) => void;
+
+export interface BodyBounds {
+  readonly limits: Limits;
+  readonly buffers: BufferGuard;
+}
 
 const INFLATERS = new Map([
   ['gzip', gunzip],
@@ -21,16 +28,17 @@ const DRAIN_MS = 5000;
 /** With callbacks, since a promise here would cost every request several turns of the queue. */
 export function readBody(
   req: IncomingMessage & { body?: unknown },
-  limits: Limits,
+  bounds: BodyBounds,
   done: BodyCallback,
 ): void {
+  const { limits } = bounds;
   if (Number(req.headers['content-length']) > limits.bodyBytes) return done(tooLarge(req, limits));
   // Express 4's parsers set `req.body` even when they leave the stream alone, so the stream decides.
   if (req.readableEnded) {
     return sizeOfParsed(req) > limits.bodyBytes ? done(tooLarge(req, limits)) : done(undefined, req.body);
   }
   const encoding = req.headers['content-encoding']?.trim().toLowerCase();
-  if (!encoding || encoding === 'identity') return collect(req, limits, done);
+  if (!encoding || encoding === 'identity') return collect(req, bounds, done);
 
   const decompress = INFLATERS.get(encoding);
   if (!decompress) {
@@ -40,7 +48,7 @@ export function readBody(
       }),
     );
   }
-  collect(req, limits, (failure, packed) => {
+  collect(req, bounds, (failure, packed) => {
     if (failure) return done(failure);
     decompress(packed as Buffer, { maxOutputLength: Math.min(limits.bodyBytes, 2 ** 31) }, (error, bytes) => {
       if (!error) return done(undefined, bytes);
@@ -54,12 +62,14 @@ export function readBody(
  * Most bodies arrive with their headers, and by the end of this turn of the event loop can be taken in one
  * piece. Under load it is also a tenth faster to read all waiting sockets first and answer them after.
  */
-function collect(req: IncomingMessage, limits: Limits, done: BodyCallback): void {
+function collect(req: IncomingMessage, bounds: BodyBounds, done: BodyCallback): void {
   const hasOtherReader = req.readableFlowing !== null;
-  if (hasOtherReader) return collectChunks(req, limits, done);
+  if (hasOtherReader) return collectChunks(req, bounds, done);
   // A listener that is added meanwhile must not start the flow.
   req.pause();
-  setImmediate(() => (isBuffered(req) ? done(undefined, req.read()) : collectChunks(req, limits, done)));
+  setImmediate(() =>
+    isBuffered(req) ? done(undefined, readBuffered(req)) : collectChunks(req, bounds, done),
+  );
 }
 
 function isBuffered({ complete, headers, readableEncoding, readableLength }: IncomingMessage): boolean {
@@ -71,22 +81,35 @@ function isBuffered({ complete, headers, readableEncoding, readableLength }: Inc
   );
 }
 
-function collectChunks(req: IncomingMessage, limits: Limits, callback: BodyCallback): void {
+/** From Node 26 on, `read` gives one chunk at a time. */
+function readBuffered(req: IncomingMessage): Buffer {
+  const chunks = [req.read() as Buffer];
+  while (req.readableLength > 0) chunks.push(req.read() as Buffer);
+  return chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks);
+}
+
+function collectChunks(req: IncomingMessage, { limits, buffers }: BodyBounds, callback: BodyCallback): void {
   // A stream's events run outside the `AsyncLocalStorage` stores that earlier middleware has entered.
   const scope = new AsyncResource('graphfold.body');
-  const done: BodyCallback = (failure, body) => scope.runInAsyncScope(callback, undefined, failure, body);
-  const chunks: Buffer[] = [];
+  let chunks: Buffer[] | undefined = [];
   let size = 0;
+  const done: BodyCallback = (failure, body) => {
+    chunks = undefined;
+    buffers.release(req);
+    scope.runInAsyncScope(callback, undefined, failure, body);
+  };
+  const shed = (): void => done(overloaded());
+
   req.on('data', (chunk: Buffer | string) => {
-    if (size > limits.bodyBytes) return;
+    if (!chunks) return;
     const bytes = typeof chunk === 'string' ? Buffer.from(chunk, req.readableEncoding ?? 'utf8') : chunk;
+    chunks.push(bytes);
     size += bytes.length;
     if (size > limits.bodyBytes) done(tooLarge(req, limits));
-    else chunks.push(bytes);
+    else if (size > LARGE_BUFFER && !buffers.hold(req, size, shed)) shed();
   });
-  req.on('end', () => {
-    if (size <= limits.bodyBytes) done(undefined, chunks.length === 1 ? chunks[0] : Buffer.concat(chunks));
-  });
+  req.on('end', () => chunks && done(undefined, chunks.length === 1 ? chunks[0] : Buffer.concat(chunks)));
+  req.once('close', () => buffers.release(req));
   req.resume();
 }
 

@@ -1,6 +1,9 @@
 import type { ServerResponse } from 'node:http';
 import type { ErrorFormatter } from '../errors/formatter.js';
 import { toJson, type EncodedJson, type GraphQLResponse } from '../errors/response.js';
+import { overloaded } from '../limits/budget.js';
+import { LARGE_BUFFER, type BufferGuard } from '../limits/buffer-guard.js';
+import { attempt } from '../values/promises.js';
 import { GRAPHQL_RESPONSE_TYPE, JSON_TYPE, type JsonType } from './accept.js';
 import { endEncoded } from './end-encoded.js';
 
@@ -9,54 +12,88 @@ const CONTENT_TYPES = {
   [GRAPHQL_RESPONSE_TYPE]: `${GRAPHQL_RESPONSE_TYPE}; charset=utf-8`,
 };
 
-export function respond(
-  res: ServerResponse,
-  answer: GraphQLResponse | GraphQLResponse[],
-  type: JsonType,
-  formatter: ErrorFormatter,
-): void {
-  // A `context` function or a timeout middleware may have answered already.
-  if (res.headersSent) return;
-  try {
-    if (Array.isArray(answer)) sendBatch(res, answer, type);
-    else send(res, answer, type);
-  } catch (error) {
-    const response = formatter.unserialisable(error);
-    if (res.headersSent) res.destroy();
-    else send(res, response, type);
+/** Writes whole responses. */
+export class Responder {
+  readonly #formatter: ErrorFormatter;
+  readonly #buffers: BufferGuard;
+
+  constructor(formatter: ErrorFormatter, buffers: BufferGuard) {
+    this.#formatter = formatter;
+    this.#buffers = buffers;
   }
-}
 
-function send(res: ServerResponse, response: GraphQLResponse, type: JsonType): void {
-  const body = (response.serialize ?? toJson)(response.body);
-  if (response.headers) setHeaders(res, response.headers);
-  // Clients of plain JSON look for GraphQL errors only in a 200.
-  const isBad = response.isRequestError && type === GRAPHQL_RESPONSE_TYPE;
-  write(res, response.status ?? (isBad ? 400 : res.statusCode), type, body);
-}
+  respond(res: ServerResponse, answer: GraphQLResponse | GraphQLResponse[], type: JsonType): void {
+    if (res.headersSent) return this.#endWhatWasBegun(res, answer);
+    try {
+      if (Array.isArray(answer)) this.#sendBatch(res, answer, type);
+      else this.#send(res, answer, type);
+    } catch (error) {
+      const response = this.#formatter.unserialisable(error);
+      if (res.headersSent) res.destroy();
+      else this.#send(res, response, type);
+    }
+  }
 
-function sendBatch(res: ServerResponse, responses: readonly GraphQLResponse[], type: JsonType): void {
-  const body = toJson(responses.map((response) => response.body));
-  for (const { headers } of responses) if (headers) setHeaders(res, headers);
-  // One operation's status must not fail the others, so only a status that they all share is sent.
-  const status = responses[0]?.status;
-  write(
-    res,
-    status && responses.every((response) => response.status === status) ? status : res.statusCode,
-    type,
-    body,
-  );
+  /** A `context` function or a timeout middleware may have answered, or be piping an answer. Anything else would hang. */
+  #endWhatWasBegun(res: ServerResponse, answer: GraphQLResponse | GraphQLResponse[]): void {
+    if (res.writableEnded || res.listenerCount('unpipe') > 0) return;
+    this.#formatter.log(
+      new Error('Something wrote to "res" before the result was ready, so its status and headers are lost.'),
+    );
+    void attempt(
+      () => res.end(toJson(Array.isArray(answer) ? answer.map(({ body }) => body) : answer.body)),
+      () => res.destroy(),
+    );
+  }
+
+  #send(res: ServerResponse, response: GraphQLResponse, type: JsonType): void {
+    const body = (response.serialize ?? toJson)(response.body);
+    if (response.headers) setHeaders(res, response.headers);
+    // Clients of plain JSON look for GraphQL errors only in a 200.
+    const isBad = response.isRequestError && type === GRAPHQL_RESPONSE_TYPE;
+    this.#write(res, response.status ?? (isBad ? 400 : res.statusCode), type, body, response.hasSideEffects);
+  }
+
+  #sendBatch(res: ServerResponse, responses: readonly GraphQLResponse[], type: JsonType): void {
+    const body = toJson(responses.map((response) => response.body));
+    for (const { headers } of responses) if (headers) setHeaders(res, headers);
+    // One operation's status must not fail the others, so only a status that they all share is sent.
+    const first = responses[0]?.status;
+    const status = first && responses.every((response) => response.status === first) ? first : res.statusCode;
+    this.#write(
+      res,
+      status,
+      type,
+      body,
+      responses.some(({ hasSideEffects }) => hasSideEffects),
+    );
+  }
+
+  #write(
+    res: ServerResponse,
+    status: number,
+    type: JsonType,
+    body: string | EncodedJson,
+    hasSideEffects = false,
+  ): void {
+    const length = typeof body === 'string' ? Buffer.byteLength(body) : body.length;
+    if (length > LARGE_BUFFER && !res.destroyed) {
+      const isHeld = this.#buffers.hold(res, length, () => res.destroy());
+      // A mutation must not be tried again.
+      if (!isHeld && !hasSideEffects) return this.#send(res, this.#formatter.failure(overloaded()), type);
+      res.once('close', () => this.#buffers.release(res));
+    }
+    // A shared cache would otherwise give one user's answer to another.
+    if (res.req?.method !== 'POST' && !res.hasHeader('cache-control'))
+      res.setHeader('cache-control', 'no-store');
+    res.writeHead(status, { 'content-type': CONTENT_TYPES[type], 'content-length': length });
+    if (typeof body === 'string') res.end(body);
+    else endEncoded(res, body);
+  }
 }
 
 function setHeaders(res: ServerResponse, headers: NonNullable<GraphQLResponse['headers']>): void {
   for (const [name, value] of Object.entries(headers)) res.setHeader(name, value);
-}
-
-function write(res: ServerResponse, status: number, type: JsonType, body: string | EncodedJson): void {
-  const length = typeof body === 'string' ? Buffer.byteLength(body) : body.length;
-  res.writeHead(status, { 'content-type': CONTENT_TYPES[type], 'content-length': length });
-  if (typeof body === 'string') res.end(body);
-  else endEncoded(res, body);
 }
 
 export function addVary(res: ServerResponse, name: string): void {

@@ -1,6 +1,7 @@
 import type { ServerResponse } from 'node:http';
-import type { ErrorFormatter } from '../errors/formatter.js';
 import { toJson, type GraphQLResponse, type Payload } from '../errors/response.js';
+import { LARGE_BUFFER } from '../limits/buffer-guard.js';
+import type { Service } from '../request/service.js';
 
 /** How results are laid out in a response that stays open. */
 export interface Framing {
@@ -37,22 +38,34 @@ export async function streamResponse(
   res: ServerResponse,
   response: GraphQLResponse,
   framing: Framing,
-  formatter: ErrorFormatter,
+  { formatter, buffers }: Service,
 ): Promise<void> {
   const { body, stream, headers } = response;
   res.writeHead(200, {
     ...headers,
     'content-type': framing.contentType,
-    // These tell compression middleware and nginx not to buffer.
-    'cache-control': 'no-cache, no-transform',
+    // These also tell compression middleware and nginx not to buffer.
+    'cache-control': 'no-store, no-cache, no-transform',
     'x-accel-buffering': 'no',
   });
+  // The app may end the response itself, after which a write would be an uncaught error.
+  const write = (text: string): void => {
+    if (res.writableEnded || res.destroyed) return stream?.end();
+    if (text.length + res.writableLength <= LARGE_BUFFER) return void res.write(text);
+    res.write(text, () => res.writableLength <= LARGE_BUFFER && buffers.release(res));
+    if (!buffers.hold(res, res.writableLength, () => res.destroy())) res.destroy();
+  };
+  res.once('close', () => {
+    stream?.end();
+    buffers.release(res);
+  });
   const { ping } = framing;
-  const pings = ping && setInterval(() => res.writableLength === 0 && res.write(ping), PING_MS).unref();
-  const send = (payload: Payload): unknown => res.write(framing.frame(toJson(payload)));
+  const pings = ping && setInterval(() => res.writableLength === 0 && write(ping), PING_MS).unref();
+  const send = (payload: Payload): void => write(framing.frame(toJson(payload)));
   const last = (payload: Payload): Payload => ('hasNext' in body ? { ...payload, hasNext: false } : payload);
+
   try {
-    res.write(framing.opening);
+    write(framing.opening);
     // A subscription has no first result of its own.
     if (body.data !== undefined || body.errors) send(body);
     if (!stream) return;
@@ -63,7 +76,7 @@ export async function streamResponse(
     send(last(formatter.unserialisable(error).body));
   } finally {
     clearInterval(pings);
-    res.end(framing.closing);
+    if (!res.writableEnded) res.end(framing.closing);
     const linger = setTimeout(() => res.destroy(), res.destroyed ? 0 : LINGER_MS).unref();
     res.once('close', () => clearTimeout(linger));
   }

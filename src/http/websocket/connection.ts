@@ -1,5 +1,5 @@
 import { ServerResponse, type IncomingMessage } from 'node:http';
-import { ClientRequest } from '../../execution/client-request.js';
+import type { ClientRequest } from '../../execution/client-request.js';
 import { overLimit } from '../../limits/limits.js';
 import type { Service } from '../../request/service.js';
 import type { Payload } from '../../errors/response.js';
@@ -37,7 +37,7 @@ export class Connection {
     // Browsers cannot set headers on a WebSocket, so tokens come with the connection's first message.
     const authorization = authorizationIn(connectionParams) ?? authorizationIn(connectionParams?.headers);
     if (authorization !== undefined) req.headers.authorization = authorization;
-    const request = new ClientRequest(req, new ServerResponse(req), this.#service.limits);
+    const request = this.#service.open(req, new ServerResponse(req));
     request.takesEvents = true;
     request.connectionParams = connectionParams;
     return withPromptReturn(this.#run(raw, request), () => request.abort());

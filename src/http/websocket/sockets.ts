@@ -4,6 +4,7 @@ import type { Duplex } from 'node:stream';
 import { GraphQLSchema, parse, type ExecutionResult } from 'graphql';
 import { CloseCode, handleProtocols, makeServer, type Server } from 'graphql-ws';
 import { WebSocketServer, type WebSocket } from 'ws';
+import { LARGE_BUFFER } from '../../limits/buffer-guard.js';
 import type { Service } from '../../request/service.js';
 import { bigIntAsString } from '../../errors/response.js';
 import { ignore } from '../../values/promises.js';
@@ -23,7 +24,13 @@ export class Sockets {
     const { limits, formatter } = service;
     this.#service = service;
     const maxPayload = limits.bodyBytes === Infinity ? 0 : limits.bodyBytes;
-    this.#handshakes = new WebSocketServer({ noServer: true, maxPayload, handleProtocols });
+    // One message a turn, since a single packet may hold a great many operations.
+    this.#handshakes = new WebSocketServer({
+      noServer: true,
+      maxPayload,
+      handleProtocols,
+      allowSynchronousEvents: false,
+    });
     // The service parses and runs every operation, so the library is shown each as the same subscription.
     const standIn = { schema: new GraphQLSchema({}), document: parse('subscription { results }') };
     this.#protocol = makeServer<Record<string, unknown>, Connection>({
@@ -60,10 +67,15 @@ export class Sockets {
   }
 
   #serve(ws: WebSocket, req: IncomingMessage): void {
-    const { limits, formatter } = this.#service;
+    const { limits, formatter, buffers } = this.#service;
     const send = (data: string): void => {
       if (ws.readyState !== ws.OPEN) return;
-      ws.send(data, () => ws.isPaused && ws.bufferedAmount <= limits.streamBytes && ws.resume());
+      ws.send(data, () => {
+        if (ws.bufferedAmount <= LARGE_BUFFER) buffers.release(ws);
+        if (ws.isPaused && ws.bufferedAmount <= limits.streamBytes) ws.resume();
+      });
+      if (ws.bufferedAmount > LARGE_BUFFER && !buffers.hold(ws, ws.bufferedAmount, () => ws.terminate()))
+        ws.terminate();
       // A client that does not read its answers is not listened to either.
       if (ws.bufferedAmount > limits.streamBytes) ws.pause();
     };
@@ -95,6 +107,7 @@ export class Sockets {
     // The library closes the socket after a bad frame, which is the client's fault.
     ws.on('error', ignore).once('close', (code, reason) => {
       clearInterval(pings);
+      buffers.release(ws);
       closed(code, String(reason)).catch((error: unknown) => formatter.log(error));
     });
   }
