@@ -16,6 +16,7 @@ import { DirectCalls, type ExecuteRequest } from './direct.js';
 import { chooseFastPaths } from './fast-paths.js';
 import type { Options } from './options.js';
 import { printWarnings, startProject } from './start.js';
+import { AllowedHosts } from '../http/allowed-hosts.js';
 
 /** A request handler for Express 4 and 5, and for `http.createServer`. */
 export interface Endpoint {
@@ -46,7 +47,7 @@ export async function graphfold(given: Options = {}): Promise<Endpoint> {
 export async function createEndpoint(
   project: Project,
   options: Options,
-  { startsPlugins = true } = {},
+  { startsPlugins = true, hosts = AllowedHosts.fromEnvironment() } = {},
 ): Promise<{ readonly endpoint: Endpoint; readonly warnings: readonly Diagnostic[] }> {
   const report = new Report();
   if (project.audiences?.named.size && !options.audience) {
@@ -62,8 +63,8 @@ export async function createEndpoint(
   const hot = compile ? new HotOperations(compile === 'always') : undefined;
   const service = new Service(new Stages(project, options, hot, walksValidation));
 
-  const http = new HttpHandler(service, options);
-  const upgrades = new Upgrades(service, http.cors);
+  const http = new HttpHandler(service, options, hosts);
+  const upgrades = new Upgrades(service, http.cors, hosts);
   const direct = new DirectCalls(service, new StandIns());
 
   const plugins = new Lifecycle((error) => service.formatter.log(error));

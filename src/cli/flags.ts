@@ -14,6 +14,7 @@ export interface ListenFlags {
 
 export interface ServingFlags extends ProjectFlags, ListenFlags {
   readonly mock?: boolean;
+  readonly allowHost?: string[];
 }
 
 export function addCommand(program: Command, usage: string, description: string, example: string): Command {
@@ -60,6 +61,7 @@ export function withListenFlags(command: Command): Command {
         .default('127.0.0.1')
         .argParser(toHost),
     )
+    .option('--allow-host <name>', 'a name that requests may be addressed to; may be repeated', toHostNames)
     .option('--mock', 'answer fields that have no resolver with made-up data');
 }
 
@@ -69,6 +71,19 @@ export function wholeNumberUpTo(most: number): (text: string) => number {
       throw new InvalidArgumentError(`Give a number from 0 to ${most}.`);
     return Number(text);
   };
+}
+
+/** The name that it listens on is meant to be used too. */
+export function hostNamesOf({ host, allowHost = [] }: ServingFlags): string[] {
+  return [host, ...allowHost];
+}
+
+function toHostNames(text: string, earlier: readonly string[] = []): string[] {
+  if (!/^(\*|[\p{L}\p{N}_.-]+)$/u.test(text))
+    throw new InvalidArgumentError(
+      'Give a name with no scheme or port: api.example.com, .example.com for all below it, or * for any.',
+    );
+  return [...earlier, text];
 }
 
 /** An empty HOST must not open the server to every interface. */

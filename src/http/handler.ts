@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { ClientRequest } from '../execution/client-request.js';
+import type { ClientRequest } from '../execution/client-request.js';
 import type { Service } from '../request/service.js';
 import { badRequest, requestError } from '../errors/request-error.js';
 import type { GraphQLResponse } from '../errors/response.js';
@@ -11,8 +11,9 @@ import { Cors, type CorsOption } from './cors.js';
 import { bodyFormatOf, decodeBody, decodeQueryString } from './decode-request.js';
 import { DEV_VARIABLE, Ide } from './ide.js';
 import { readBody } from './read-body.js';
-import { addVary, respond } from './respond.js';
+import { addVary, Responder } from './respond.js';
 import { EVENT_STREAM, MULTIPART, streamResponse, type Framing } from './stream-response.js';
+import type { AllowedHosts } from './allowed-hosts.js';
 
 export interface HttpOptions {
   /** Takes a JSON array of operations in one POST. Off by default. */
@@ -32,15 +33,23 @@ export type Next = (error?: unknown) => void;
 export class HttpHandler {
   readonly #service: Service;
   readonly #options: HttpOptions;
+  readonly #responder: Responder;
   readonly #decoders: BodyDecoders;
   readonly #ide: Ide | undefined;
   readonly cors: Cors | undefined;
+  readonly #hosts: AllowedHosts | undefined;
   #lastAccept: { readonly header: string | undefined; readonly accepted: Accepted } | undefined;
 
-  constructor(service: Service, options: HttpOptions & { readonly plugins?: readonly Plugin[] }) {
+  constructor(
+    service: Service,
+    options: HttpOptions & { readonly plugins?: readonly Plugin[] },
+    hosts: AllowedHosts | undefined,
+  ) {
+    this.#hosts = hosts;
     this.#service = service;
     this.#options = options;
-    this.#decoders = new BodyDecoders(options.plugins ?? [], service.limits);
+    this.#responder = new Responder(service.formatter, service.buffers);
+    this.#decoders = new BodyDecoders(options.plugins ?? [], service);
     this.#ide = (options.ide ?? DEV_VARIABLE in process.env) ? new Ide() : undefined;
     this.cors = options.cors ? new Cors(options.cors) : undefined;
   }
@@ -50,8 +59,10 @@ export class HttpHandler {
     if (next && isBelowMountPath(req)) return next();
     const accepted = this.#acceptedBy(req.headers.accept);
     try {
+      const refusal = this.#hosts?.refusalOf(req.headers.host);
+      if (refusal) throw refusal;
       if (this.cors?.handle(req, res)) return;
-      this.#route(new ClientRequest(req, res, this.#service.limits), accepted);
+      this.#route(this.#service.open(req, res), accepted);
     } catch (failure) {
       this.#fail(res, failure, accepted);
     }
@@ -85,7 +96,7 @@ export class HttpHandler {
       return;
     }
     const format = bodyFormatOf(req.headers['content-type']);
-    readBody(req, this.#service.limits, (reason, body) => {
+    readBody(req, this.#service, (reason, body) => {
       try {
         if (reason) throw reason;
         this.#answer(decodeBody(body, format, req.url, this.#service.limits), request, accepted);
@@ -131,9 +142,14 @@ export class HttpHandler {
   #send(res: ServerResponse, answer: GraphQLResponse | GraphQLResponse[], accepted: Accepted): void {
     const { formatter } = this.#service;
     const framing = Array.isArray(answer) ? undefined : framingOf(answer, accepted);
-    if (!framing || Array.isArray(answer)) return respond(res, answer, accepted.json ?? JSON_TYPE, formatter);
-    void streamResponse(res, answer, framing, formatter)
-      .catch((error: unknown) => respond(res, formatter.unserialisable(error), JSON_TYPE, formatter))
+    if (!framing || Array.isArray(answer))
+      return this.#responder.respond(res, answer, accepted.json ?? JSON_TYPE);
+    if (res.headersSent) {
+      answer.stream?.end();
+      return this.#responder.respond(res, answer, JSON_TYPE);
+    }
+    void streamResponse(res, answer, framing, this.#service)
+      .catch((error: unknown) => this.#responder.respond(res, formatter.unserialisable(error), JSON_TYPE))
       .finally(() => answer.stream?.end());
   }
 

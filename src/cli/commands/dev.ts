@@ -3,7 +3,8 @@ import type { Command } from 'commander';
 import { DEV_VARIABLE } from '../../http/ide.js';
 import { ENV_FILES } from '../env-files.js';
 import { EXIT, Problem } from '../exit.js';
-import { addCommand, withListenFlags, withProjectFlags, type ServingFlags } from '../flags.js';
+import { addCommand, hostNamesOf, withListenFlags, withProjectFlags, type ServingFlags } from '../flags.js';
+import { HOSTS_VARIABLE } from '../../http/allowed-hosts.js';
 
 export function addDev(program: Command): void {
   const description =
@@ -20,6 +21,7 @@ export function addDev(program: Command): void {
 
 async function dev(app: string | undefined, flags: ServingFlags, command: Command): Promise<void> {
   process.env[DEV_VARIABLE] = '1';
+  process.env[HOSTS_VARIABLE] = hostNamesOf(flags).join();
   if (app === undefined) return (await import('../dev/supervisor.js')).develop(flags);
 
   if (!existsSync(app)) throw new Problem(`There is no file ${app}.`, EXIT.usage);

@@ -5,6 +5,7 @@ import { readOptions } from '../config.js';
 import { exit, EXIT } from '../exit.js';
 import {
   addCommand,
+  hostNamesOf,
   wholeNumberUpTo,
   withListenFlags,
   withProjectFlags,
@@ -12,6 +13,7 @@ import {
 } from '../flags.js';
 import { printDiagnostics, printLine } from '../output.js';
 import { serveEndpoint, shutDown, urlOf } from '../server.js';
+import { AllowedHosts } from '../../http/allowed-hosts.js';
 
 interface ServeFlags extends ServingFlags {
   readonly drainMs: number;
@@ -37,7 +39,8 @@ export function addServe(program: Command): void {
 async function serve(flags: ServeFlags): Promise<void> {
   const options = await readOptions(flags);
   const project = await loadCheckedProject(options);
-  const { endpoint, warnings } = await createEndpoint(project, options);
+  const hosts = flags.allowHost && new AllowedHosts(hostNamesOf(flags));
+  const { endpoint, warnings } = await createEndpoint(project, options, { hosts });
   printDiagnostics(warnings);
   const server = await serveEndpoint(endpoint, flags);
 

@@ -6,9 +6,9 @@ import { ignore } from '../../values/promises.js';
 
 const HOST = '127.0.0.1';
 
-export function sendUnavailable(res: ServerResponse, message: string): void {
-  res.writeHead(503, { 'content-type': 'application/json; charset=utf-8' });
-  res.end(JSON.stringify({ errors: [{ message, extensions: { code: 'SERVICE_UNAVAILABLE' } }] }));
+export function sendError(res: ServerResponse, status: number, code: string, message: string): void {
+  res.writeHead(status, { 'content-type': 'application/json; charset=utf-8' });
+  res.end(JSON.stringify({ errors: [{ message, extensions: { code } }] }));
 }
 
 /** Request by request, so that a client's connection outlives any one worker. */
@@ -23,7 +23,7 @@ export function forward(req: IncomingMessage, res: ServerResponse, port: number)
     },
   );
   upstream.on('error', () => {
-    if (!res.headersSent) sendUnavailable(res, 'The project stopped while answering.');
+    if (!res.headersSent) sendError(res, 503, 'SERVICE_UNAVAILABLE', 'The project stopped while answering.');
   });
   res.on('close', () => upstream.destroy());
   req.pipe(upstream);

@@ -7,9 +7,11 @@ import type { ServingFlags } from '../flags.js';
 import { printDiagnostics, printLine } from '../output.js';
 import { listenOrExplain, urlOf } from '../server.js';
 import { refreshEnvironment } from './environment.js';
-import { forward, forwardUpgrade, sendUnavailable } from './proxy.js';
+import { forward, forwardUpgrade, sendError } from './proxy.js';
 import { Version } from './version.js';
 import { Watcher } from './watcher.js';
+import { AllowedHosts } from '../../http/allowed-hosts.js';
+import { declineOtherUpgrades } from '../../http/websocket/upgrades.js';
 
 export async function develop(flags: ServingFlags): Promise<void> {
   const supervisor = new Supervisor(flags);
@@ -17,6 +19,7 @@ export async function develop(flags: ServingFlags): Promise<void> {
   server.on('upgrade', (req: IncomingMessage, socket: Duplex, head: Buffer) =>
     supervisor.upgrade(req, socket, head),
   );
+  declineOtherUpgrades(server, () => true);
   for (const signal of ['SIGTERM', 'SIGINT'])
     process.once(signal, () => void supervisor.stop().then(() => exit(EXIT.fine)));
   await supervisor.start();
@@ -50,8 +53,11 @@ class Supervisor {
   }
 
   handle(req: IncomingMessage, res: ServerResponse): void {
-    if (this.#serving) forward(req, res, this.#serving.port);
-    else sendUnavailable(res, this.#problem);
+    if (this.#serving) return forward(req, res, this.#serving.port);
+    // The problem quotes the project's files. A worker checks the host for itself.
+    const refusal = AllowedHosts.fromEnvironment()?.refusalOf(req.headers.host);
+    if (refusal) sendError(res, 403, 'FORBIDDEN', refusal.message);
+    else sendError(res, 503, 'SERVICE_UNAVAILABLE', this.#problem);
   }
 
   upgrade(req: IncomingMessage, socket: Duplex, head: Buffer): void {

@@ -6,6 +6,7 @@ import type { Service } from '../../request/service.js';
 import { ignore } from '../../values/promises.js';
 import type { Cors } from '../cors.js';
 import type { Sockets } from './sockets.js';
+import type { AllowedHosts } from '../allowed-hosts.js';
 
 const PATH = Symbol.for('graphfold.webSocketPath');
 
@@ -15,10 +16,12 @@ type UpgradeListener = (req: IncomingMessage, socket: Duplex, head: Buffer) => v
 export class Upgrades {
   readonly #service: Service;
   readonly #cors: Cors | undefined;
+  readonly #hosts: AllowedHosts | undefined;
   #sockets: Promise<Sockets> | undefined;
   #isClosed = false;
 
-  constructor(service: Service, cors: Cors | undefined) {
+  constructor(service: Service, cors: Cors | undefined, hosts: AllowedHosts | undefined) {
+    this.#hosts = hosts;
     this.#service = service;
     this.#cors = cors;
   }
@@ -36,7 +39,7 @@ export class Upgrades {
     if (pathsOn(server).includes(own)) throw schemaError(`An endpoint is already attached at ${path}.`);
 
     const listener: UpgradeListener = (req, socket, head) => {
-      const isWebSocket = req.headers.upgrade?.toLowerCase() === 'websocket';
+      const isWebSocket = asksForWebSocket(req);
       const asked = trimmed(req.url ?? '');
       if (isWebSocket && asked === own) return this.#accept(req, socket, head);
       // Node leaves every upgrade to these listeners. If none is someone else's, the last one tidies up.
@@ -46,6 +49,7 @@ export class Upgrades {
       else if (!paths.includes(asked)) refuseHandshake(socket, '404 Not Found');
     };
     server.on('upgrade', Object.assign(listener, { [PATH]: own }));
+    declineOtherUpgrades(server, () => !pathsOn(server).includes(undefined));
   }
 
   async close(): Promise<void> {
@@ -55,6 +59,7 @@ export class Upgrades {
 
   #accept(req: IncomingMessage, socket: Duplex, head: Buffer): void {
     if (this.#isClosed) return refuseHandshake(socket, '503 Service Unavailable');
+    if (this.#hosts?.refusalOf(req.headers.host)) return refuseHandshake(socket, '403 Forbidden');
     // Browsers let any page open a WebSocket, with the visitor's cookies, so CORS must be applied here.
     const { origin, host } = req.headers;
     if (origin !== undefined && !(URL.canParse(origin) && new URL(origin).host === host?.toLowerCase())) {
@@ -84,6 +89,19 @@ function refuseHandshake(socket: Duplex, status: string): void {
   socket
     .on('error', ignore)
     .end(`HTTP/1.1 ${status}\r\nconnection: close\r\ncontent-length: 0\r\n\r\n`, () => socket.destroy());
+}
+
+function asksForWebSocket(req: IncomingMessage): boolean {
+  return req.headers.upgrade?.toLowerCase() === 'websocket';
+}
+
+/** Node 26 reads the body of an upgrade itself, so that it cannot be put back. From 24.9 on, it asks first. */
+export function declineOtherUpgrades(server: Server, isOursAlone: () => boolean): void {
+  const asking = server as Server & { shouldUpgradeCallback?: (req: IncomingMessage) => boolean };
+  const earlier = asking.shouldUpgradeCallback;
+  if (earlier)
+    asking.shouldUpgradeCallback = (req) =>
+      earlier.call(server, req) && (asksForWebSocket(req) || !isOursAlone());
 }
 
 /** Some clients, such as Java's, offer an upgrade to HTTP/2 with an ordinary request, which must still be served. */
