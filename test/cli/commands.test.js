@@ -55,6 +55,30 @@ test('on SIGTERM serve stops accepting and finishes what is in flight', async (t
   assert.equal((await ended).code, 0);
 });
 
+test('on SIGTERM serve finishes a mutation whose client has left', async (t) => {
+  const folder = makeProject({
+    'schema/a.graphql': 'type Query { a: Int } type Mutation { pay: Int }',
+    'resolvers/a.mjs': `export const Mutation = { async pay() {
+      console.log('debited');
+      await new Promise((resolve) => process.once('SIGTERM', () => setTimeout(resolve, 300)));
+      console.log('credited');
+    } };`,
+  });
+  const { child, output, ended, url } = await startServer(t, folder, [CLI, 'serve']);
+  const leaving = new AbortController();
+  const init = {
+    method: 'POST',
+    headers: { 'content-type': 'application/graphql' },
+    body: 'mutation { pay }',
+  };
+  const left = assert.rejects(fetch(url, { ...init, signal: leaving.signal }), { name: 'AbortError' });
+  await until(() => output.stdout.includes('debited'));
+  leaving.abort();
+  await left;
+  child.kill('SIGTERM');
+  assert.match((await ended).stdout, /credited/);
+});
+
 test('serve closes at the deadline', async (t) => {
   const { ask, child, output, ended } = await startServer(t, makeProject(FILES), [
     CLI,
