@@ -35,6 +35,7 @@ export const MANUAL_PROJECT = {
     export declare const db: {
       book(id: string): Promise<BookRow | undefined>;
       books(what: { withText: boolean }): Promise<BookRow[]>;
+      checkPassword(email: string, password: string): Promise<{ id: string, roles: string[] } | undefined>;
       booksById(ids: string[]): Promise<BookRow[]>;
       authorsOf(books: readonly BookRow[]): Promise<{ name: string }[]>;
       authorsById(ids: string[]): Promise<Map<string, { name: string }>>;

@@ -33,8 +33,8 @@ export function addToken(program: Command): void {
     .option('--claims <json>', 'more claims, as a JSON object', parseClaims)
     .option('--expires <time>', 'how long it lasts, such as 30m or 7d', '1h')
     .option('--secret <text>', "the secret (default: the config's)")
-    .option('--key <file>', 'a private key in PEM form, instead of a secret')
-    .option('--algorithm <name>', "default: the config's first, or the usual one for the key")
+    .option('--key <file>', "a private key in PEM form (default: the config's)")
+    .option('--algorithm <name>', "default: the config's first that fits the key, or the key's usual one")
     .option('--config <file>', 'options module (default: ./graphfold.config.*)')
     .action(token);
 }
@@ -52,7 +52,7 @@ async function token(flags: TokenFlags): Promise<void> {
     if (!(error instanceof SchemaError)) throw new Problem(`Cannot sign the token: ${messageOf(error)}`);
     if (!error.message.includes('nothing to sign with')) throw error;
     throw new Problem(
-      'There is nothing to sign with. Give --secret or --key, or add auth({ jwt }) to the config.',
+      "There is nothing to sign with. Give --secret or --key, or give the config's auth({ jwt }) a secret or privateKey.",
       EXIT.usage,
     );
   }

@@ -1,13 +1,14 @@
 import type { Plugin, RequestDetails } from '../../index.js';
-import { checkPluginOptions, isSchemaOnly, shapes, type MaybePromise } from '../../plugin.js';
+import { andThen, checkPluginOptions, isSchemaOnly, shapes, type MaybePromise } from '../../plugin.js';
 import { guardSchema } from './guard.js';
-import { BearerTokens, JWT_SHAPE, type JwtOptions } from './jwt.js';
+import { BearerTokens, tokenOf } from './jwt.js';
+import { JWT_SHAPE, type JwtOptions } from './options.js';
 import { readRules, type Policy } from './rules.js';
 import { signToken } from './sign.js';
 import { AUTH_TYPES } from './types.js';
 
 export interface AuthOptions<Context = unknown> {
-  /** Checks Bearer tokens, and sets `context.user` to their claims. */
+  /** Checks Bearer tokens, and sets `context.user` to their claims, or to what `jwt.user` makes of them. */
   readonly jwt?: JwtOptions;
   /** Finds the user of a request that has no token, as from a session. */
   user?(req: RequestDetails['req']): MaybePromise<unknown>;
@@ -36,13 +37,15 @@ export function auth(given: AuthOptions = {}): AuthPlugin {
       await tokens?.prepare(problems);
       guardSchema(schema, readRules(schema, options.policies ?? {}, problems));
     },
-    signToken: (claims, settings) => signToken(options.jwt, claims, settings),
+    signToken: (claims, settings) => signToken(tokens, claims, settings),
     addedTypes: AUTH_TYPES,
-    async context({ req, expireAt }) {
-      const claims = await tokens?.claimsOf(req);
-      if (claims?.exp !== undefined) expireAt((claims.exp + (options.jwt?.clockTolerance ?? 0)) * 1000);
-      const user = claims ?? (await options.user?.(req as RequestDetails['req']));
-      return user ? { user } : undefined;
+    context({ req, expireAt }) {
+      const token = tokens && tokenOf(req);
+      const found =
+        tokens && token !== undefined
+          ? tokens.userOf(token, expireAt)
+          : options.user?.(req as RequestDetails['req']);
+      return andThen(found, (user) => (user ? { user } : undefined));
     },
   };
 }

@@ -1,62 +1,73 @@
-import { createPublicKey, KeyObject, type JsonWebKey, type webcrypto } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { GraphQLError } from 'graphql';
 import type { Problems } from '../../index.js';
-import { importPeer, messageOf, schemaError, shapes } from '../../plugin.js';
+import { importPeer } from '../../plugin.js';
+import { codeOf, verifierAt, type Verify } from './key-server.js';
+import { algorithmsOf, readKeys, type Keys } from './keys.js';
+import type { Claims, JwtOptions } from './options.js';
 
-export interface JwtOptions {
-  /** For HS256 and its kin. Give exactly one of `secret`, `publicKey` and `jwksUrl`. */
-  readonly secret?: string | Uint8Array | undefined;
-  /** PEM text, a JWK or a key object. */
-  readonly publicKey?: string | Uint8Array | JsonWebKey | KeyObject | webcrypto.CryptoKey | undefined;
-  readonly jwksUrl?: string | URL | undefined;
-  readonly algorithms: readonly string[];
-  readonly issuer?: string | string[] | undefined;
-  readonly audience?: string | string[] | undefined;
-  /** Seconds by which clocks may differ. Default 0. */
-  readonly clockTolerance?: number;
-}
-
-interface Claims {
-  readonly exp?: number;
-}
-
-const ALGORITHM = /^((HS|RS|PS|ES)(256|384|512)|EdDSA|Ed25519)$/;
 const SHORTEST_SECRET = 32;
 /** Failures of the key server, which say nothing about the token. */
 const NOT_THE_TOKENS_FAULT = /^ERR_(JOSE_GENERIC|JWKS_TIMEOUT|JWKS_INVALID|JWK_INVALID)$/;
 
-export const JWT_SHAPE = shapes.group({
-  secret: shapes.either(
-    shapes.string,
-    shapes.that('bytes', (value) => value instanceof Uint8Array && value.length > 0),
-  ),
-  publicKey: shapes.either(shapes.string, shapes.object),
-  jwksUrl: shapes.that('a URL', (value) => URL.canParse(String(value))),
-  algorithms: shapes.listOf(
-    shapes.that('an algorithm such as "HS256", "RS256", "ES256" or "EdDSA"', (name) =>
-      ALGORITHM.test(String(name)),
-    ),
-  ),
-  issuer: shapes.oneOrMany(shapes.string),
-  audience: shapes.oneOrMany(shapes.string),
-  clockTolerance: shapes.that('a number of seconds', (value) => typeof value === 'number' && value >= 0),
-});
-
 export class BearerTokens {
-  readonly #options: JwtOptions;
-  readonly #key: Uint8Array | KeyObject | URL;
-  #verify: ((token: string) => Promise<Claims>) | undefined;
+  readonly options: JwtOptions;
+  readonly keys: Keys;
+  #verify: Verify | undefined;
 
   constructor(options: JwtOptions) {
-    this.#options = options;
-    this.#key = keyOf(options);
+    this.options = options;
+    this.keys = readKeys(options);
   }
 
   async prepare(problems: Problems): Promise<void> {
     const jose = await importPeer('"auth.jwt"', 'jose', () => import('jose'));
-    const { algorithms, issuer, audience, clockTolerance } = this.#options;
-    const key = this.#key;
+    const { algorithms, issuer, audience, requiredClaims = [], clockTolerance } = this.options;
+    const demands = {
+      algorithms: [...algorithms],
+      issuer,
+      audience: audience === false ? undefined : audience,
+      requiredClaims: [...requiredClaims],
+      clockTolerance,
+    };
+    const key = this.keys.checking;
+    this.#verify =
+      key instanceof URL
+        ? verifierAt(key, jose, demands)
+        : async (token) => (await jose.jwtVerify(token, key, demands)).payload;
+    this.#warn(problems);
+  }
+
+  /** A bad token is refused, never taken for none. */
+  async userOf(token: string, expireAt: (time: number) => void): Promise<unknown> {
+    const claims = await this.#claimsOf(token);
+    if (claims.exp !== undefined) expireAt((claims.exp + (this.options.clockTolerance ?? 0)) * 1000);
+    const user = this.options.user ? await this.options.user(claims) : claims;
+    if (!user) throw unauthorized('The token is not valid.');
+    return user;
+  }
+
+  async #claimsOf(token: string): Promise<Claims> {
+    try {
+      return await this.#verify!(token);
+    } catch (error) {
+      const code = codeOf(error);
+      const isJoseVerdict = /^ERR_(JW|JOSE)/.test(code) && !NOT_THE_TOKENS_FAULT.test(code);
+      if (this.keys.checking instanceof URL && !isJoseVerdict) throw error;
+      throw unauthorized(code === 'ERR_JWT_EXPIRED' ? 'The token has expired.' : 'The token is not valid.');
+    }
+  }
+
+  #warn(problems: Problems): void {
+    const key = this.keys.checking;
+    if (key instanceof URL) {
+      if (this.options.audience !== undefined) return;
+      return problems.warn(
+        '"auth.jwt" has "jwksUrl" but no "audience", so a token that was issued for another API passes.',
+        [],
+        'Set "audience" to the name of this API. If its tokens have none, set it to false and check them in "jwt.user".',
+      );
+    }
     if (key instanceof Uint8Array && key.length < SHORTEST_SECRET) {
       problems.warn(
         '"auth.jwt.secret" is short enough to be guessed.',
@@ -64,62 +75,25 @@ export class BearerTokens {
         `Use ${SHORTEST_SECRET} or more random bytes.`,
       );
     }
-    const findKey = key instanceof URL ? jose.createRemoteJWKSet(key) : () => key;
-    const demands = { algorithms: [...algorithms], issuer, audience, clockTolerance };
-    this.#verify = async (token) => (await jose.jwtVerify(token, findKey, demands)).payload;
-  }
-
-  /** Undefined if the request has no token. A bad one is refused, never taken for none. */
-  async claimsOf({ headers }: IncomingMessage): Promise<Claims | undefined> {
-    const [scheme = '', ...rest] = (headers.authorization ?? '').trim().split(/\s+/);
-    const isBearer = scheme.toLowerCase() === 'bearer';
-    // Other schemes, such as Basic, are for someone else.
-    if (!isBearer && (scheme === '' || rest.length > 0)) return undefined;
-    if (!isBearer) throw unauthorized('The Authorization header must be "Bearer <token>".');
-    try {
-      return await this.#verify!(rest.join(' '));
-    } catch (error) {
-      const code = String((error as { code?: unknown } | undefined)?.code);
-      const isJoseVerdict = /^ERR_(JW|JOSE)/.test(code) && !NOT_THE_TOKENS_FAULT.test(code);
-      if (this.#key instanceof URL && !isJoseVerdict) throw error;
-      throw unauthorized(code === 'ERR_JWT_EXPIRED' ? 'The token has expired.' : 'The token is not valid.');
+    const idle = this.options.algorithms.filter((name) => !algorithmsOf(key).includes(name));
+    if (idle.length > 0) {
+      problems.warn(
+        `The key of "auth.jwt" does not fit ${idle.join(' or ')}, so no such token can pass.`,
+        [],
+        'List only algorithms that fit it.',
+      );
     }
   }
 }
 
-function keyOf({ secret, publicKey, jwksUrl, algorithms }: JwtOptions): Uint8Array | KeyObject | URL {
-  if ([secret, publicKey, jwksUrl].filter((given) => given !== undefined).length !== 1) {
-    throw schemaError(
-      '"auth.jwt" needs exactly one of secret, publicKey and jwksUrl.',
-      'If it comes from the environment, check that it is set.',
-    );
-  }
-  if (!algorithms?.length)
-    throw schemaError('"auth.jwt" needs "algorithms".', 'List those that your tokens are signed with.');
-  // A public key must never serve as an HMAC secret, since anyone could then sign with it.
-  if (algorithms.some((name) => name.startsWith('HS') !== (secret !== undefined))) {
-    throw schemaError(
-      '"auth.jwt.algorithms" does not fit the key.',
-      'HS algorithms need "secret", and the others "publicKey" or "jwksUrl".',
-    );
-  }
-  if (secret !== undefined) return typeof secret === 'string' ? Buffer.from(secret) : secret;
-  if (jwksUrl !== undefined) return new URL(jwksUrl);
-  try {
-    return toPublicKey(publicKey!);
-  } catch (error) {
-    throw schemaError(
-      `"auth.jwt.publicKey" cannot be read: ${messageOf(error)}`,
-      'Give PEM text, a JWK or a key object.',
-    );
-  }
-}
-
-function toPublicKey(key: NonNullable<JwtOptions['publicKey']>): KeyObject {
-  if (typeof key === 'string' || key instanceof Uint8Array) return createPublicKey(Buffer.from(key));
-  if ('kty' in key) return createPublicKey({ key, format: 'jwk' });
-  const object = key instanceof KeyObject ? key : KeyObject.from(key as webcrypto.CryptoKey);
-  return object.type === 'public' ? object : createPublicKey(object);
+/** Undefined if the request has no token. */
+export function tokenOf({ headers }: IncomingMessage): string | undefined {
+  if (!headers.authorization) return undefined;
+  const [scheme = '', ...rest] = headers.authorization.trim().split(/\s+/);
+  if (scheme.toLowerCase() === 'bearer') return rest.join(' ');
+  // Other schemes, such as Basic, are for someone else.
+  if (scheme === '' || rest.length > 0) return undefined;
+  throw unauthorized('The Authorization header must be "Bearer <token>".');
 }
 
 function unauthorized(message: string): GraphQLError {

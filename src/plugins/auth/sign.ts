@@ -1,30 +1,45 @@
-import { createPrivateKey } from 'node:crypto';
-import { importPeer, schemaError, toList, type TokenOptions } from '../../plugin.js';
-import type { JwtOptions } from './jwt.js';
+import { importPeer, isRecord, schemaError, toList, type TokenOptions } from '../../plugin.js';
+import type { BearerTokens } from './jwt.js';
+import { algorithmsOf, toPrivateKey } from './keys.js';
+import type { JwtOptions } from './options.js';
 
-const USUAL_ALGORITHMS: Partial<Record<string, string>> = { rsa: 'RS256', ec: 'ES256', ed25519: 'EdDSA' };
-
-/** A token with the issuer, audience and algorithm that `jwt` demands. */
+/** A token with the key, algorithm, issuer and audience that `tokens` demands. */
 export async function signToken(
-  jwt: JwtOptions | undefined,
+  tokens: BearerTokens | undefined,
   claims: Readonly<Record<string, unknown>>,
   { expiresIn = '1h', secret, privateKey, algorithm }: TokenOptions = {},
 ): Promise<string> {
   const { SignJWT } = await importPeer('Signing a token', 'jose', () => import('jose'));
-  const shared = secret ?? jwt?.secret;
-  if (!privateKey && !shared)
-    throw schemaError(
-      'There is nothing to sign with.',
-      'Give a secret or a private key, or add auth({ jwt }) with a secret.',
-    );
+  const jwt = tokens?.options;
+  const own = tokens?.keys.signing;
+  const key = privateKey ? toPrivateKey(privateKey) : secret === undefined ? own : Buffer.from(secret);
+  if (!key || (key instanceof Uint8Array && key.length === 0))
+    throw schemaError('There is nothing to sign with.', 'Give auth({ jwt }) a "secret" or a "privateKey".');
 
-  const key = privateKey ? createPrivateKey(privateKey) : Buffer.from(shared!);
-  const usual = Buffer.isBuffer(key) ? 'HS256' : USUAL_ALGORITHMS[key.asymmetricKeyType ?? ''];
-  const configured = jwt?.algorithms.find((name) => name.slice(0, 2) === usual?.slice(0, 2));
-  const signer = new SignJWT({ iss: toList(jwt?.issuer)[0], aud: toList(jwt?.audience)[0], ...claims })
-    .setProtectedHeader({ alg: algorithm ?? configured ?? usual ?? 'RS256' })
+  const fitting = algorithmsOf(key);
+  const alg = algorithm ?? jwt?.algorithms.find((name) => fitting.includes(name)) ?? fitting[0];
+  if (alg === undefined || !fitting.includes(alg))
+    throw new Error(`The key does not fit ${alg ?? 'any algorithm'}.`);
+  const missing = jwt?.requiredClaims?.find((name) => !isAdded(name, jwt) && claims[name] === undefined);
+  if (missing) throw new Error(`The claim "${missing}" is missing, but "requiredClaims" names it.`);
+
+  // The id names the key of the settings, not one that is given in its place.
+  const kid = own && key !== own ? undefined : keyIdOf(jwt);
+  const aud = toList(jwt?.audience || undefined)[0];
+  const signer = new SignJWT({ iss: toList(jwt?.issuer)[0], aud, ...claims })
+    .setProtectedHeader({ alg, kid })
     .setIssuedAt();
   if (claims.exp === undefined)
     signer.setExpirationTime(typeof expiresIn === 'number' ? `${expiresIn}s` : expiresIn);
   return signer.sign(key);
+}
+
+function isAdded(claim: string, { issuer, audience }: JwtOptions): boolean {
+  if (claim === 'iss') return Boolean(issuer);
+  return claim === 'aud' ? Boolean(audience) : claim === 'exp' || claim === 'iat';
+}
+
+function keyIdOf(jwt: JwtOptions | undefined): string | undefined {
+  const key: unknown = jwt?.privateKey;
+  return jwt?.keyId ?? (isRecord(key) && typeof key.kid === 'string' ? key.kid : undefined);
 }
