@@ -2,108 +2,125 @@ import {
   defaultFieldResolver,
   defaultTypeResolver,
   getNamedType,
-  GraphQLError,
   isAbstractType,
   isInterfaceType,
   isObjectType,
   type GraphQLAbstractType,
-  type GraphQLFieldResolver,
+  type GraphQLField,
   type GraphQLNamedType,
   type GraphQLObjectType,
   type GraphQLSchema,
 } from 'graphql';
-import { andThen, isRecord, toList, type MaybePromise } from '../../plugin.js';
-import type { Policy, PolicyInput, Rule, Rules } from './rules.js';
+import { andThen } from '../../plugin.js';
+import { demandUser } from './demands.js';
+import { FieldGuard } from './field-guard.js';
+import { Origins } from './origins.js';
+import type { Rule, RulesAt } from './rules.js';
 
-type Resolver = GraphQLFieldResolver<unknown, unknown, Record<string, unknown>>;
 type Hook = (value: unknown, context: unknown, info: unknown) => unknown;
+type Step = 'resolve' | 'subscribe';
 
-/** Wraps, in place, every way to a guarded field or to a value of a guarded type. */
-export function guardSchema(schema: GraphQLSchema, rules: Rules): void {
-  for (const type of Object.values(schema.getTypeMap())) {
-    if (isObjectType(type)) guardFields(type, type === schema.getSubscriptionType(), rules);
-    if (isAbstractType(type)) guardPossibleTypes(type, schema, rules);
-    guardHooks(type, rulesOfType(type, rules));
+/** The guards of one start-up. */
+export class Guards {
+  readonly #rulesAt: RulesAt;
+  readonly #types = new Origins<Rule>();
+  readonly #fields = { resolve: new Origins<FieldGuard>(), subscribe: new Origins<FieldGuard>() };
+  /** Each function that was made here, with what it enforces. */
+  readonly #made = new WeakMap<object, readonly Rule[]>();
+  #isFirst = true;
+
+  constructor(rulesAt: RulesAt) {
+    this.#rulesAt = rulesAt;
   }
-}
 
-function withInterfaces(type: GraphQLNamedType): GraphQLNamedType[] {
-  return isObjectType(type) || isInterfaceType(type) ? [...type.getInterfaces(), type] : [];
-}
+  /**
+   * Wraps, in place, every way to a guarded field or to a value of a guarded type. Given the transformed schema
+   * next, it wraps what is no longer a guard. The first guards stay, as a transform may delegate to them.
+   */
+  guard(schema: GraphQLSchema): void {
+    const types = Object.values(schema.getTypeMap());
+    const rules = new Map(types.map((type) => [type, this.#rulesOfType(type)]));
+    for (const [type, own] of rules) {
+      if (this.#isFirst) this.#types.note(type.name, type.astNode, own);
+      if (isAbstractType(type)) this.#guardPossibleTypes(type, schema, rules);
+      this.#guardHooks(type, own);
+      if (!isObjectType(type)) continue;
+      for (const field of Object.values(type.getFields())) {
+        this.#guardField(type, field, 'resolve', rules);
+        if (type === schema.getSubscriptionType()) this.#guardField(type, field, 'subscribe', rules);
+      }
+    }
+    this.#isFirst = false;
+  }
 
-function rulesOfType(type: GraphQLNamedType, rules: Rules): Rule[] {
-  return withInterfaces(type).flatMap(({ astNode }) => rules.get(astNode) ?? []);
-}
+  #rulesOfType(type: GraphQLNamedType): Rule[] {
+    const owners = isObjectType(type) || isInterfaceType(type) ? [...type.getInterfaces(), type] : [];
+    const rules = owners.flatMap(({ name, astNode, extensionASTNodes }) => [
+      ...(this.#isFirst ? [] : this.#types.of(name, astNode)),
+      ...[astNode, ...extensionASTNodes].flatMap(this.#rulesAt),
+    ]);
+    return [...new Set(rules)];
+  }
 
-function guardFields(type: GraphQLObjectType, isSubscription: boolean, rules: Rules): void {
-  const owners = [...type.getInterfaces(), type];
-  for (const field of Object.values(type.getFields())) {
+  #guardField(
+    type: GraphQLObjectType,
+    field: GraphQLField<unknown, unknown>,
+    step: Step,
+    rules: ReadonlyMap<GraphQLNamedType, Rule[]>,
+  ): void {
+    const coordinate = `${type.name}.${field.name}`;
+    const inner = this.#isFirst ? [] : this.#fields[step].of(coordinate, field.astNode);
     const own = [
-      ...rulesOfType(type, rules),
-      ...owners.flatMap((owner) => rules.get(owner.getFields()[field.name]?.astNode) ?? []),
+      ...rules.get(type)!,
+      ...[...type.getInterfaces(), type].flatMap((owner) =>
+        this.#rulesAt(owner.getFields()[field.name]?.astNode),
+      ),
     ];
     // Asking only for `__typename` must not run a resolver, least of all a mutation, that returns a guarded type.
-    const all = [...own, ...rulesOfType(getNamedType(field.type), rules)];
-    if (all.length === 0) continue;
-    const policies = [...new Set(own.flatMap(({ policy }) => policy ?? []))];
+    const returned = rules.get(getNamedType(field.type)) ?? [];
     const guard =
-      (resolve: Resolver = defaultFieldResolver): Resolver =>
-      (parent, args, context, info) => {
-        const user = demandUser(context, all);
-        if (policies.length === 0) return resolve(parent, args, context, info);
-        return andThen(demandPolicies(policies, { user, parent, args, context }), () =>
-          resolve(parent, args, context, info),
-        );
+      own.length + returned.length + inner.length > 0 ? new FieldGuard(own, returned, inner) : undefined;
+    if (this.#isFirst) this.#fields[step].note(coordinate, field.astNode, guard ? [guard] : []);
+    if (!guard || this.#enforces(field[step], guard.rules)) return;
+    field[step] = guard.around(field[step] ?? defaultFieldResolver);
+    this.#made.set(field[step], guard.rules);
+  }
+
+  #guardPossibleTypes(
+    type: GraphQLAbstractType,
+    schema: GraphQLSchema,
+    rules: ReadonlyMap<GraphQLNamedType, Rule[]>,
+  ): void {
+    const byName = new Map<unknown, Rule[]>(
+      schema.getPossibleTypes(type).map((member) => [member.name, rules.get(member)!]),
+    );
+    if ([...byName.values()].every((own) => own.length === 0)) return;
+    // Even a guard is wrapped again, since it knows the members by the names that they had.
+    const resolveType = type.resolveType ?? defaultTypeResolver;
+    type.resolveType = (value, context, info, abstractType) =>
+      andThen(resolveType(value, context, info, abstractType), (name) => {
+        const own = byName.get(name);
+        if (own?.length) demandUser(context, own);
+        return name;
+      }) as Promise<string | undefined> | string | undefined;
+  }
+
+  /** Hooks such as `__resolveReference` look a record up without passing through any field. */
+  #guardHooks({ extensions }: GraphQLNamedType, own: readonly Rule[]): void {
+    const hooks = extensions.hooks as Record<string, Hook> | undefined;
+    if (!hooks || own.length === 0) return;
+    for (const [name, hook] of Object.entries(hooks)) {
+      if (this.#enforces(hook, own)) continue;
+      hooks[name] = (value, context, info) => {
+        demandUser(context, own);
+        return hook(value, context, info);
       };
-    field.resolve = guard(field.resolve);
-    if (isSubscription) field.subscribe = guard(field.subscribe);
+      this.#made.set(hooks[name], own);
+    }
   }
-}
 
-function guardPossibleTypes(type: GraphQLAbstractType, schema: GraphQLSchema, rules: Rules): void {
-  const byName = new Map<unknown, Rule[]>(
-    schema.getPossibleTypes(type).map((member) => [member.name, rulesOfType(member, rules)]),
-  );
-  if ([...byName.values()].every((own) => own.length === 0)) return;
-  const resolveType = type.resolveType ?? defaultTypeResolver;
-  type.resolveType = (value, context, info, abstractType) =>
-    andThen(resolveType(value, context, info, abstractType), (name) => {
-      const own = byName.get(name);
-      if (own?.length) demandUser(context, own);
-      return name;
-    }) as Promise<string | undefined> | string | undefined;
-}
-
-/** Hooks such as `__resolveReference` look a record up without passing through any field. */
-function guardHooks({ extensions }: GraphQLNamedType, own: readonly Rule[]): void {
-  const hooks = extensions.hooks as Record<string, Hook> | undefined;
-  if (!hooks || own.length === 0) return;
-  for (const [name, hook] of Object.entries(hooks)) {
-    hooks[name] = (value, context, info) => {
-      demandUser(context, own);
-      return hook(value, context, info);
-    };
+  #enforces(candidate: object | undefined, rules: readonly Rule[]): boolean {
+    const enforced = candidate && this.#made.get(candidate);
+    return enforced !== undefined && rules.every((rule) => enforced.includes(rule));
   }
-}
-
-function demandUser(context: unknown, rules: readonly Rule[]): unknown {
-  const user = isRecord(context) ? context.user : undefined;
-  if (!user) throw new GraphQLError('You must be signed in.', { extensions: { code: 'UNAUTHENTICATED' } });
-  const held = toList(isRecord(user) ? user.roles : undefined);
-  if (rules.some(({ roles }) => roles && !roles.some((role) => held.includes(role)))) throw forbidden();
-  return user;
-}
-
-function demandPolicies(policies: readonly Policy[], input: PolicyInput): MaybePromise<void> {
-  const [policy, ...rest] = policies;
-  if (!policy) return undefined;
-  return andThen(policy(input), (verdict) => {
-    if (verdict instanceof Error) throw verdict;
-    if (!verdict) throw forbidden();
-    return demandPolicies(rest, input);
-  });
-}
-
-function forbidden(): GraphQLError {
-  return new GraphQLError('You are not allowed to do this.', { extensions: { code: 'FORBIDDEN' } });
 }

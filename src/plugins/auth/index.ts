@@ -1,6 +1,14 @@
-import type { Plugin, RequestDetails } from '../../index.js';
-import { andThen, checkPluginOptions, isSchemaOnly, shapes, type MaybePromise } from '../../plugin.js';
-import { guardSchema } from './guard.js';
+import type { GraphQLSchema } from 'graphql';
+import type { Plugin, Problems, RequestDetails } from '../../index.js';
+import {
+  andThen,
+  checkPluginOptions,
+  getOrCreate,
+  isSchemaOnly,
+  shapes,
+  type MaybePromise,
+} from '../../plugin.js';
+import { Guards } from './guard.js';
 import { BearerTokens, tokenOf } from './jwt.js';
 import { JWT_SHAPE, type JwtOptions } from './options.js';
 import { readRules, type Policy } from './rules.js';
@@ -30,13 +38,20 @@ export function auth(given: AuthOptions = {}): AuthPlugin {
   const options = isSchemaOnly() ? { ...given, jwt: undefined } : given;
   checkPluginOptions('auth', options, { jwt: JWT_SHAPE, user: shapes.function, policies: shapes.object });
   const tokens = options.jwt && new BearerTokens(options.jwt);
+  // One plugin may serve several start-ups at once, and each has its own report.
+  const startUps = new WeakMap<Problems, Guards>();
+  const guard = (schema: GraphQLSchema, problems: Problems): void => {
+    const create = (): Guards => new Guards(readRules(schema, options.policies ?? {}, problems));
+    getOrCreate(startUps, problems, create).guard(schema);
+  };
   return {
     name: 'auth',
     editSchema: (tree) => (tree.find('@auth') ? tree : tree.append(DIRECTIVE)),
     async finishSchema(schema, problems) {
       await tokens?.prepare(problems);
-      guardSchema(schema, readRules(schema, options.policies ?? {}, problems));
+      guard(schema, problems);
     },
+    afterTransform: guard,
     signToken: (claims, settings) => signToken(tokens, claims, settings),
     addedTypes: AUTH_TYPES,
     context({ req, expireAt }) {

@@ -29,8 +29,12 @@ export interface Rule {
   readonly policy: Policy | undefined;
 }
 
-/** By the node of the type or field that they stand on. */
-export type Rules = ReadonlyMap<unknown, readonly Rule[]>;
+interface Marked {
+  readonly directives?: readonly DirectiveNode[] | undefined;
+}
+
+/** The rules that stand on the node of a type or field. One use always gives the same object. */
+export type RulesAt = (node: Marked | null | undefined) => Rule[];
 
 const GUARDABLE: readonly string[] = [
   Kind.OBJECT_TYPE_DEFINITION,
@@ -43,7 +47,7 @@ export function readRules(
   schema: GraphQLSchema,
   policies: Readonly<Record<string, Policy>>,
   problems: Problems,
-): Rules {
+): RulesAt {
   const directive = schema.getDirective('auth')!;
   // A schema may declare the directive itself, to give `roles` an enum for instance.
   for (const { name, astNode } of directive.args) {
@@ -77,14 +81,15 @@ export function readRules(
     return { roles: roles === undefined ? undefined : toList(roles), policy };
   };
 
-  const rules = new Map<unknown, Rule[]>();
+  const rules = new Map<DirectiveNode, Rule>();
+  const ruleOf = (use: DirectiveNode): Rule => getOrCreate(rules, use, () => readRule(use));
   for (const { astNode } of [schema, ...Object.values(schema.getTypeMap())]) {
     if (!astNode) continue;
     visit(astNode, {
       Directive(use, _key, _parent, _path, ancestors) {
         if (use.name.value !== 'auth') return;
         const owner = ancestors.at(-1) as ASTNode;
-        if (GUARDABLE.includes(owner.kind)) getOrCreate(rules, owner, (): Rule[] => []).push(readRule(use));
+        if (GUARDABLE.includes(owner.kind)) ruleOf(use);
         else
           problems.error(
             '@auth cannot be enforced here.',
@@ -94,5 +99,5 @@ export function readRules(
       },
     });
   }
-  return rules;
+  return (node) => node?.directives?.filter(({ name }) => name.value === 'auth').map(ruleOf) ?? [];
 }
