@@ -1,7 +1,7 @@
 import type { GraphQLSchema } from 'graphql';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { bindRootValue } from '../resolvers/bind/fallbacks.js';
-import { ContextExtender } from '../hooks/context.js';
+import { bindContextHooks } from '../hooks/other-server.js';
 import { Report } from '../diagnostics/report.js';
 import { Lifecycle } from '../hooks/lifecycle.js';
 import type { Options } from './options.js';
@@ -12,6 +12,13 @@ const PUBLIC_ONLY: Diagnostic = {
   message: 'The schema uses @visible, so loadSchema() gives only its public part.',
   places: [],
   help: 'Serve it with graphfold() to give each audience its own.',
+};
+
+const SHARED_CONTEXT: Diagnostic = {
+  severity: 'warning',
+  message: 'The server gave one context object to two requests, but a plugin adds to it.',
+  places: [],
+  help: 'Make a new one for each: a request whose "req" is replaced before it executes is taken for the other.',
 };
 
 /** A plain executable schema, for use in any other server. Options about requests have no effect on it. */
@@ -25,6 +32,6 @@ export async function loadSchema(given: Options = {}): Promise<GraphQLSchema> {
   printWarnings([...warnings, ...(audiences ? [PUBLIC_ONLY] : []), ...report.diagnostics]);
   const schema = audiences?.public ?? whole;
   if (options.rootValue) bindRootValue(schema, options.rootValue);
-  new ContextExtender(options.plugins ?? []).bindTo(schema);
+  bindContextHooks(schema, options.plugins ?? [], () => printWarnings([SHARED_CONTEXT]));
   return schema;
 }

@@ -1,8 +1,5 @@
-import type { GraphQLSchema } from 'graphql';
-import { getOrCreate } from '../values/collections.js';
-import { isObject, isPlainObject, type MaybePromise } from '../values/guards.js';
-import { andThen, ignore } from '../values/promises.js';
-import { wrapRootFields } from '../graphql/fields.js';
+import { isPlainObject, type MaybePromise } from '../values/guards.js';
+import { andThen } from '../values/promises.js';
 import type { PluginRequest } from './operation.js';
 import type { Plugin } from './plugin.js';
 
@@ -23,20 +20,6 @@ export class ContextExtender {
 
   extend(base: unknown, requestFor: RequestFor): MaybePromise<object> {
     return this.#addEach(this.#ownCopy(base ?? {}), requestFor);
-  }
-
-  /** For another server, which knows no plugins: the first root field extends a context that has a `req`. */
-  bindTo(schema: GraphQLSchema): void {
-    if (!this.isNeeded) return;
-    const extended = new WeakMap<object, MaybePromise<object>>();
-    wrapRootFields(schema, (resolve) => (parent, args, context, info) => {
-      if (!isObject(context) || !isObject(context.req)) return resolve(parent, args, context, info);
-      const { req, res, signal = new AbortController().signal } = context;
-      const requestFor = (): PluginRequest =>
-        ({ req, res, signal, context, expireAt: ignore }) as unknown as PluginRequest;
-      const ready = getOrCreate(extended, context, () => this.#addEach(context, requestFor));
-      return andThen(ready, () => resolve(parent, args, context, info));
-    });
   }
 
   #addEach(context: object, requestFor: RequestFor): MaybePromise<object> {
