@@ -1,6 +1,8 @@
 import type { PersistedStore, PubSubTransport } from '../../index.js';
 import { checkPluginOptions, isSchemaOnly, messageOf, schemaError, shapes } from '../../plugin.js';
-import { Connection, ignore } from './connection.js';
+import { Connection } from './connection.js';
+import { ignore } from './errors.js';
+import { SingleServer } from './servers.js';
 import { RedisStore } from './store.js';
 import { RedisTransport } from './transport.js';
 
@@ -48,18 +50,12 @@ export function redis(url: string | undefined, options: RedisOptions = {}): Redi
     connection: shapes.object,
   });
   const { prefix = 'graphfold', storeBytes = 64 * 1024 * 1024, onError = logToStderr, connection } = options;
-  // A connection that listens to channels can do nothing else.
-  const [commands, listening] = [
-    new Connection(url, connection, onError),
-    new Connection(url, connection, onError),
-  ];
+  const servers = new SingleServer(url, { connection, onError });
+  const commands = new Connection(servers);
   return {
-    transport: new RedisTransport(commands, listening, prefix, onError),
+    transport: new RedisTransport(commands, servers, prefix, onError),
     store: new RedisStore(commands, prefix, storeBytes),
-    close() {
-      commands.close();
-      listening.close();
-    },
+    close: () => servers.close(),
   };
 }
 

@@ -29,11 +29,13 @@ export class RedisStore implements PersistedStore {
   }
 
   get(hash: string): Promise<string | null> {
-    return this.#connection.run('Reading a persisted query', (client) => client.hget(this.#texts, hash));
+    return this.#connection.run('Reading a persisted query', this.#texts, (client) =>
+      client.hget(this.#texts, hash),
+    );
   }
 
   set(hash: string, query: string): Promise<unknown> {
-    return this.#connection.run('Storing a persisted query', (client) =>
+    return this.#connection.run('Storing a persisted query', this.#texts, (client) =>
       client.eval(ADD_AND_TRIM, 2, this.#texts, this.#order, hash, query, this.#maxBytes),
     );
   }

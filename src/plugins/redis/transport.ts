@@ -1,6 +1,9 @@
 import type { PubSubTransport } from '../../index.js';
 import { getOrCreate, isRecord, toJson } from '../../plugin.js';
-import { ignore, type Connection } from './connection.js';
+import { Channels } from './channels.js';
+import type { Connection } from './connection.js';
+import { redisError, type OnError } from './errors.js';
+import type { Servers } from './servers.js';
 
 type Deliver = (payload: unknown) => void;
 
@@ -8,54 +11,37 @@ type Deliver = (payload: unknown) => void;
 const FORMAT = 1;
 
 export class RedisTransport implements PubSubTransport {
-  readonly #commands: Connection;
-  readonly #listening: Connection;
+  readonly #connection: Connection;
+  readonly #channels: Channels;
   readonly #prefix: string;
-  readonly #onError: (error: unknown) => void;
-  readonly #channels = new Map<string, Set<Deliver>>();
-  #joined: Promise<unknown> = Promise.resolve();
+  readonly #onError: OnError;
+  readonly #listeners = new Map<string, Set<Deliver>>();
 
-  constructor(
-    commands: Connection,
-    listening: Connection,
-    prefix: string,
-    onError: (error: unknown) => void,
-  ) {
-    this.#commands = commands;
-    this.#listening = listening;
+  constructor(connection: Connection, servers: Servers, prefix: string, onError: OnError) {
+    this.#connection = connection;
+    this.#channels = new Channels(servers, (channel, text) => this.#receive(channel, text), onError);
     this.#prefix = `${prefix}:topic:`;
     this.#onError = onError;
-    listening.client.on('message', (channel, text) => this.#receive(channel, text));
-    listening.client.on('ready', () => {
-      for (const channel of this.#channels.keys()) this.#join(channel);
-    });
   }
 
   async publish(topic: string, payload: unknown): Promise<void> {
     const message = toJson({ v: FORMAT, payload });
     // This process's own subscribers must not miss an event that was published after they subscribed.
-    await this.#listening.firstAttempt;
-    await this.#joined;
-    await this.#commands.run(`Publishing to "${topic}"`, (client) =>
+    await this.#channels.settled();
+    await this.#connection.run(`Publishing to "${topic}"`, undefined, (client) =>
       client.publish(this.#prefix + topic, message),
     );
   }
 
   listen(topic: string, deliver: Deliver): () => void {
     const channel = this.#prefix + topic;
-    const listeners = getOrCreate(this.#channels, channel, () => new Set<Deliver>()).add(deliver);
-    if (listeners.size === 1) this.#join(channel);
+    const listeners = getOrCreate(this.#listeners, channel, () => new Set<Deliver>()).add(deliver);
+    if (listeners.size === 1) this.#channels.join(channel);
     return () => {
       if (!listeners.delete(deliver) || listeners.size > 0) return;
-      this.#channels.delete(channel);
-      this.#listening.client.unsubscribe(channel).catch(ignore);
+      this.#listeners.delete(channel);
+      this.#channels.leave(channel);
     };
-  }
-
-  /** While the connection is down there is nothing to do: every channel is joined when it is ready. */
-  #join(channel: string): void {
-    const { client } = this.#listening;
-    if (client.status === 'ready') this.#joined = client.subscribe(channel).catch(this.#onError);
   }
 
   #receive(channel: string, text: string): void {
@@ -66,7 +52,7 @@ export class RedisTransport implements PubSubTransport {
       // Reported below.
     }
     if (!isRecord(message) || message.v !== FORMAT)
-      return this.#onError(new Error(`A message on ${channel} is not in graphfold's format.`));
-    for (const deliver of this.#channels.get(channel) ?? []) deliver(message.payload);
+      return this.#onError(redisError(`A message on ${channel} is not in graphfold's format.`));
+    for (const deliver of this.#listeners.get(channel) ?? []) deliver(message.payload);
   }
 }
