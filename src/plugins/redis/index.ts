@@ -1,5 +1,6 @@
 import type { PersistedStore, PubSubTransport } from '../../index.js';
 import { checkPluginOptions, isSchemaOnly, messageOf, schemaError, shapes } from '../../plugin.js';
+import { Cluster } from './cluster.js';
 import { Connection } from './connection.js';
 import { ignore } from './errors.js';
 import { SingleServer } from './servers.js';
@@ -11,10 +12,12 @@ export interface RedisOptions {
   readonly prefix?: string;
   /** How much query text the store keeps. Default 64 MiB. */
   readonly storeBytes?: number;
-  /** Told once of each lost connection, and of each message that cannot be read. The default writes to stderr. */
+  /** Told once of each lost connection, refused subscription and unreadable message. The default writes to stderr. */
   readonly onError?: (error: unknown) => void;
   /** More options for ioredis, such as `tls` or `sentinels`. */
   readonly connection?: object;
+  /** The URL is a node of a Redis Cluster. A list gives more nodes to start from, in case that one is down. */
+  readonly cluster?: boolean | readonly string[];
 }
 
 export interface RedisBackend {
@@ -48,15 +51,33 @@ export function redis(url: string | undefined, options: RedisOptions = {}): Redi
     storeBytes: shapes.count,
     onError: shapes.function,
     connection: shapes.object,
+    cluster: shapes.that(
+      'true, false or a list of URLs such as redis://localhost:7001',
+      (value) => typeof value === 'boolean' || (Array.isArray(value) && value.every(isNodeUrl)),
+    ),
   });
-  const { prefix = 'graphfold', storeBytes = 64 * 1024 * 1024, onError = logToStderr, connection } = options;
-  const servers = new SingleServer(url, { connection, onError });
-  const commands = new Connection(servers);
+  const { prefix = 'graphfold', storeBytes = 64 * 1024 * 1024, onError = logToStderr, cluster } = options;
+  if (cluster && !isNodeUrl(url))
+    throw schemaError(
+      'redis() needs a URL with a host to reach a cluster.',
+      'Write one such as redis://localhost:7000.',
+    );
+  const settings = { connection: options.connection, onError };
+  const servers = cluster
+    ? new Cluster([url, ...(cluster === true ? [] : cluster)], settings)
+    : new SingleServer(url, settings);
+  const connection = new Connection(servers);
   return {
-    transport: new RedisTransport(commands, servers, prefix, onError),
-    store: new RedisStore(commands, prefix, storeBytes),
+    transport: new RedisTransport(connection, servers, prefix, onError),
+    store: new RedisStore(connection, prefix, storeBytes),
     close: () => servers.close(),
   };
+}
+
+function isNodeUrl(url: unknown): boolean {
+  return (
+    typeof url === 'string' && /^rediss?:\/\//.test(url) && URL.canParse(url) && new URL(url).host !== ''
+  );
 }
 
 function logToStderr(error: unknown): void {
