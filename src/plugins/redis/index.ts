@@ -69,7 +69,7 @@ export function redis(url: string | undefined, options: RedisOptions = {}): Redi
   const connection = new Connection(servers);
   return {
     transport: new RedisTransport(connection, servers, prefix, onError),
-    store: new RedisStore(connection, prefix, storeBytes),
+    store: new RedisStore(connection, prefix, storeBytes, onError),
     close: () => servers.close(),
   };
 }
