@@ -11,8 +11,9 @@ import type { Report } from '../../diagnostics/report.js';
 import type { CheckedDocument } from '../../sdl/build.js';
 import { literalProblem } from '../../sdl/literals.js';
 import { declaredName, eachElement } from '../../sdl/nodes.js';
+import { allParts } from './parts.js';
 import { pruneSchema } from './prune.js';
-import { audiencesOf, hiddenFrom, ownTypesOf, partsOfType, VISIBLE, type Part } from './visibility.js';
+import { audiencesOf, hiddenFrom, VISIBLE, type Part } from './visibility.js';
 
 export interface Audiences {
   /** For every audience that the SDL does not name. */
@@ -78,24 +79,4 @@ function schemaFor(audience: string | undefined, whole: GraphQLSchema, report: R
 function inputNodeOf({ astNode }: Part): InputValueDefinitionNode | undefined {
   const node = astNode as ASTNode | null | undefined;
   return node?.kind === Kind.INPUT_VALUE_DEFINITION ? node : undefined;
-}
-
-type Located = readonly [part: Part, coordinate: string, owners: readonly Part[]];
-
-export function allParts(schema: GraphQLSchema): Located[] {
-  const withArguments = (...[part, coordinate, owners]: Located): Located[] => [
-    [part, coordinate, owners],
-    ...(part.args ?? []).map((argument): Located => [
-      argument,
-      `${coordinate}(${argument.name}:)`,
-      [...owners, part],
-    ]),
-  ];
-  return [
-    ...schema.getDirectives().flatMap((directive) => withArguments(directive, `@${directive.name}`, [])),
-    ...ownTypesOf(schema).flatMap((type): Located[] => [
-      [type, type.name, []],
-      ...partsOfType(type).flatMap((part) => withArguments(part, `${type.name}.${part.name}`, [type])),
-    ]),
-  ];
 }

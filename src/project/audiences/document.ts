@@ -1,7 +1,7 @@
 import { Kind, visit, type ASTNode, type GraphQLSchema } from 'graphql';
 import type { CheckedDocument } from '../../sdl/build.js';
 import { eachElement, isSchemaDeclaration } from '../../sdl/nodes.js';
-import { allParts } from './audiences.js';
+import { allParts } from './parts.js';
 import { SyntaxTree } from '../../sdl/syntax-tree.js';
 import { VISIBLE } from './visibility.js';
 
