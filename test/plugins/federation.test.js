@@ -152,3 +152,110 @@ for (const [sdl, message, column, resolvers] of [
     ]);
   });
 }
+
+const STAFF = '@visible(to: ["staff"])';
+const audience = ({ req }) => req.headers.audience;
+
+testOnEachPath('a hidden key finds nothing, alone or beside a visible one', async (_t, start) => {
+  const references = [];
+  const __resolveReference = (reference) => (references.push(reference), { id: 1 });
+  const { ask } = await start({
+    typeDefs: `${link('import: [{ name: "@key", as: "@id" }]')}
+      interface Person @id(fields: "id") { id: ID }
+      type User implements Person @id(fields: "id") @id(fields: "ssn") @id(fields: "homes { secret }") {
+        id: ID, ssn: ID ${STAFF}, homes: [Home]
+      }
+      type Home { city: ID, secret: ID ${STAFF} }
+      type Badge @id(fields: "id pin") { id: ID, pin: ID ${STAFF} }`,
+    resolvers: { User: { __resolveReference }, Person: { __resolveReference, __resolveType: () => 'User' } },
+    plugins: [subgraph()],
+    audience,
+  });
+  const find = (all, headers) => ask(entities(''), { all }, headers);
+  const user = (rest) => ({ __typename: 'User', ...rest });
+  assert.deepEqual(await find([user({ ssn: 1 })]), await find([user({ unknown: 1 })]));
+  assert.deepEqual(
+    await find([{ __typename: 'Badge', id: 1, pin: 1 }]),
+    await find([{ __typename: 'Home' }]),
+  );
+  assert.deepEqual(codesOf(await find([user({ homes: [{ secret: 1 }] })])), ['BAD_USER_INPUT']);
+  assert.deepEqual(references, []);
+
+  const both = { id: 1, ssn: 2, homes: [{ city: 3, secret: 4 }] };
+  await find([user(both), { __typename: 'Person', ...both }]);
+  await find([user(both), user({ ssn: 2 })], { audience: 'staff' });
+  const visible = { id: 1, homes: [{ city: 3 }] };
+  assert.deepEqual(JSON.parse(JSON.stringify(references)), [
+    user(visible),
+    { __typename: 'Person', ...visible },
+    user(both),
+    user({ ssn: 2 }),
+  ]);
+});
+
+testOnEachPath('an entity that only hidden parts lead to is hidden, with a warning', async (t, start) => {
+  const warn = t.mock.method(console, 'warn', () => {});
+  const { ask } = await start({
+    typeDefs: `type Query { a: Int, pay: SecretPay ${STAFF}, flagged: [Foreign] ${STAFF} }
+      type SecretPay @key(fields: "id") { id: ID }
+      extend type Foreign @key(fields: "id") { id: ID }
+      type Free @key(fields: "id") { id: ID, audit: SecretAudit ${STAFF}, notes: [Note] }
+      type Note @key(fields: "id") { id: ID, on: Free }
+      interface SecretKind { id: ID }
+      type SecretAudit implements SecretKind @key(fields: "id") { id: ID, of: Free, line: SecretLine }
+      type SecretLine @key(fields: "id") { id: ID, audit: SecretAudit }`,
+    mocks: true,
+    plugins: [subgraph()],
+    audience,
+  });
+  const [hidden, shown] = [
+    ['SecretPay', 'SecretAudit', 'SecretLine'],
+    ['Foreign', 'Free', 'Note'],
+  ];
+  const all = [...hidden, ...shown].map((__typename) => ({ __typename, id: 1 }));
+  const found = async (headers) =>
+    (await ask(entities(''), { all }, headers)).data._entities.flatMap((entity) => entity?.__typename ?? []);
+  assert.deepEqual([await found(), await found({ audience: 'staff' })], [shown, [...hidden, ...shown]]);
+  const { data } = await ask('{ _service { sdl } __schema { types { name } } }');
+  assert.doesNotMatch(JSON.stringify(data), /secret/i);
+  const warnings = warn.mock.calls.map((call) => call.arguments.at(-1)).join('\n');
+  assert.deepEqual(warnings.match(/(?<=For the public: The entity )\w+/g), hidden);
+});
+
+test("_service and print --audience name nothing hidden in federation's directives", async (t) => {
+  const head = link('import: ["@key", { name: "@requires", as: "@needs" }, "@tag", "@context"]');
+  const typeDefs = `${head}
+    type User @key(fields: "id") @key(fields: "id secret") @context(name: "u")
+      @federation__cacheTag(format: "u-{$key.secret}") @federation__cacheTag(format: "u-{$key.id}") {
+      id: ID, secret: ID ${STAFF}, pin: ID ${STAFF}
+      home: Home @federation__provides(fields: "pin secret") @tag(name: "pin")
+      a: Int @needs(fields: "id home { pin secret }")
+      b: Int @needs(fields: "home { size(unit: SECRET) }")
+    }
+    enum Unit { M SECRET ${STAFF} }
+    type Home { pin: ID, secret: ID ${STAFF}, size(unit: Unit, by: ID @federation__fromContext(field: "$u { secret }")): Int }`;
+  const expected = print(
+    parse(`${head}
+      type User @key(fields: "id") @context(name: "u") @federation__cacheTag(format: "u-{$key.id}") {
+        id: ID, home: Home @federation__provides(fields: "pin") @tag(name: "pin")
+        a: Int @needs(fields: "id home { pin }"), b: Int
+      }
+      enum Unit { M }
+      type Home { pin: ID, size(unit: Unit, by: ID): Int }`),
+  );
+  const warn = t.mock.method(console, 'warn', () => {});
+  const { ask } = await serve(t, { typeDefs, mocks: true, plugins: [subgraph()], audience });
+  assert.match(warn.mock.calls[0].arguments.at(-1), /For the public: @needs on User\.a names a hidden field/);
+  const sdlFor = async (headers) => (await ask('{ _service { sdl } }', {}, headers)).data._service.sdl;
+  assert.equal(await sdlFor(), expected);
+  assert.equal(await sdlFor({ audience: 'staff' }), print(parse(typeDefs.replaceAll(STAFF, ''))));
+
+  const folder = makeProject({
+    'schema/a.graphql': typeDefs,
+    'graphfold.config.mjs':
+      'import { subgraph } from "graphfold/federation"; export default { plugins: [subgraph()] };',
+  });
+  assert.equal((await run(folder, ['print', '--audience', 'public'])).stdout, `${expected}\n`);
+  const { stdout } = await run(folder, ['print', '--audience', 'public', '--full']);
+  assert.deepEqual([/secret/i.test(stdout), stdout.includes('@key(fields: "id")')], [false, true]);
+});

@@ -146,3 +146,30 @@ test('print --audience writes a schema that stands alone', async () => {
   assert.ok(buildSchema(await printed('--audience', 'staff')).getMutationType());
   assert.match(await printed(), /secretWipe: Int @visible/);
 });
+
+test("print --audience leaves hidden names out of directives' arguments", async () => {
+  const folder = makeProject({
+    'schema/a.graphql': `
+      directive @note(level: [Level], by: By, secretWhy: String ${STAFF}) repeatable on FIELD_DEFINITION
+      directive @index(fields: String) repeatable on OBJECT
+      enum Level { LOW SECRET ${STAFF} }
+      input By { level: Level, secretId: ID ${STAFF} }
+      type Page @index(fields: "rows") @index(fields: "secretRows") { rows: [Int], secretRows: [Int] ${STAFF} }
+      type Draft { log: SecretLog ${STAFF}, id: ID }
+      type SecretLog { line: String }
+      type Query {
+        a: Int @note(level: [LOW, SECRET]) @note(by: { level: SECRET }) @note(by: { secretId: 1 })
+        b: Int @note(level: LOW, secretWhy: "x")
+        c(n: Int, by: By, secretN: Int ${STAFF}): Page
+          @listSize(slicingArguments: ["n", "secretN"], sizedFields: ["rows", "secretRows"])
+      }`,
+  });
+  const { stdout } = await run(folder, ['print', '--audience', 'public']);
+  assert.doesNotMatch(stdout, /secret/i);
+  assert.deepEqual(stdout.match(/(?<!directive )@\w+\(.*?\)/g), [
+    '@index(fields: "rows")',
+    '@note(level: LOW)',
+    '@listSize(slicingArguments: ["n"], sizedFields: ["rows"])',
+  ]);
+  assert.ok(buildSchema(stdout).getType('Draft'));
+});

@@ -84,6 +84,6 @@ function problemsIn({ selections }: SelectionSetNode, typeName: string, types: T
   });
 }
 
-function typeNameOf(type: TypeNode): string {
+export function typeNameOf(type: TypeNode): string {
   return type.kind === Kind.NAMED_TYPE ? nameOf(type) : typeNameOf(type.type);
 }

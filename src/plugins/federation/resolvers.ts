@@ -10,8 +10,7 @@ import {
 import { SyntaxTree, type Problems } from '../../index.js';
 import { andThen, attempt, getOrCreate, isRecord, visibleTree, type MaybePromise } from '../../plugin.js';
 import { asWritten } from './additions.js';
-import { declaredName, nameOf } from './nodes.js';
-import { selectionOf } from './field-sets.js';
+import { EntityView } from './entity-view.js';
 import { Vocabulary } from './vocabulary.js';
 
 export const REFERENCE_HOOK = '__resolveReference';
@@ -71,28 +70,21 @@ export function checkReferenceHooks(schema: GraphQLSchema, problems: Problems): 
 }
 
 class Entities {
-  /** For each entity type, the top-level fields of each of its keys. */
-  readonly #keys = new Map<unknown, readonly (readonly string[])[]>();
+  readonly #tree: SyntaxTree;
+  readonly #views = new WeakMap<GraphQLSchema, EntityView>();
   /** The types found for the records of one `_entities` field. Records are the user's, so they are not marked. */
   readonly #found = new WeakMap<object, Map<unknown, string[]>>();
 
   constructor(tree: SyntaxTree) {
-    const vocabulary = new Vocabulary(tree);
-    for (const node of tree.ast.definitions) {
-      const keys = vocabulary.resolvableKeysOf(node).map(
-        (key) =>
-          selectionOf(key)
-            ?.selections.filter((part) => part.kind === Kind.FIELD)
-            .map(nameOf) ?? [],
-      );
-      if (keys.length > 0) this.#keys.set(declaredName(node), keys);
-    }
+    this.#tree = tree;
   }
 
   /** A failure is returned, so that it costs only its own place in the list. */
-  resolve(reference: unknown, context: unknown, info: GraphQLResolveInfo): MaybePromise<unknown> {
+  resolve(given: unknown, context: unknown, info: GraphQLResolveInfo): MaybePromise<unknown> {
     const find = (): MaybePromise<unknown> => {
-      const type = this.#typeNamedBy(reference, info.schema);
+      const view = getOrCreate(this.#views, info.schema, () => new EntityView(this.#tree, info.schema));
+      const type = this.#typeNamedBy(given, view, info.schema);
+      const reference = view.withoutHidden(given, type.name);
       const hook = referenceHookOf(type);
       return andThen(hook ? hook(reference, context, info) : reference, (entity) => {
         if (entity === null || entity === undefined || entity instanceof Error) return entity;
@@ -119,9 +111,9 @@ class Entities {
     return entity;
   }
 
-  #typeNamedBy(reference: unknown, schema: GraphQLSchema): GraphQLNamedType {
+  #typeNamedBy(reference: unknown, view: EntityView, schema: GraphQLSchema): GraphQLNamedType {
     const name = isRecord(reference) ? reference.__typename : undefined;
-    const keys = this.#keys.get(name);
+    const keys = view.keys.get(name);
     const type = keys && schema.getType(name as string);
     if (!keys || !type)
       throw badReference('A representation needs the __typename of an entity that this subgraph resolves.');

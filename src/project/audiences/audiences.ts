@@ -8,12 +8,21 @@ import {
   type InputValueDefinitionNode,
 } from 'graphql';
 import type { Report } from '../../diagnostics/report.js';
+import { setWholeOf } from '../../graphql/whole-schema.js';
 import type { CheckedDocument } from '../../sdl/build.js';
 import { literalProblem } from '../../sdl/literals.js';
-import { declaredName, eachElement } from '../../sdl/nodes.js';
+import { declaredName } from '../../sdl/nodes.js';
 import { allParts } from './parts.js';
 import { pruneSchema } from './prune.js';
-import { audiencesOf, hiddenFrom, VISIBLE, type Part } from './visibility.js';
+import { warnOfLostFederation } from './subgraph-warnings.js';
+import {
+  audienceNamesIn,
+  audiencesOf,
+  describeAudience,
+  hiddenFrom,
+  VISIBLE,
+  type Part,
+} from './visibility.js';
 
 export interface Audiences {
   /** For every audience that the SDL does not name. */
@@ -28,14 +37,8 @@ export function buildAudiences(
   report: Report,
 ): Audiences | undefined {
   if (!document.definitions.some((node) => declaredName(node) === `@${VISIBLE}`)) return undefined;
-  const names = new Set<string>();
-  let isUsed = false;
-  eachElement(document.definitions, (astNode) => {
-    const audiences = audiencesOf({ astNode });
-    isUsed ||= audiences !== undefined;
-    for (const name of audiences ?? []) names.add(name);
-  });
-  if (!isUsed) return undefined;
+  const names = audienceNamesIn(document.definitions);
+  if (!names) return undefined;
   if (!allParts(schema).some(([part]) => audiencesOf(part))) {
     report.error(
       '"transform" returned a schema without its @visible marks.',
@@ -44,16 +47,22 @@ export function buildAudiences(
     );
   }
   return {
-    public: schemaFor(undefined, schema, report),
-    named: new Map([...names].map((name) => [name, schemaFor(name, schema, report)])),
+    public: schemaFor(undefined, schema, document, report),
+    named: new Map([...names].map((name) => [name, schemaFor(name, schema, document, report)])),
   };
 }
 
-function schemaFor(audience: string | undefined, whole: GraphQLSchema, report: Report): GraphQLSchema {
+function schemaFor(
+  audience: string | undefined,
+  whole: GraphQLSchema,
+  document: CheckedDocument,
+  report: Report,
+): GraphQLSchema {
   const hidden = hiddenFrom(audience, whole);
   const schema = pruneSchema(whole, hidden);
+  setWholeOf(schema, whole);
+  const who = describeAudience(audience);
   const complain = (message: string, nodes: readonly (ASTNode | undefined)[] | undefined): void => {
-    const who = audience === undefined ? 'the public' : `the audience "${audience}"`;
     report.error(`For ${who}: ${message}`, nodes, 'Change @visible so that what is left can stand alone.');
   };
 
@@ -73,6 +82,7 @@ function schemaFor(audience: string | undefined, whole: GraphQLSchema, report: R
       complain(`The default of ${coordinate} is hidden.`, [literal]);
     }
   }
+  warnOfLostFederation(who, schema, whole, document, report);
   return schema;
 }
 

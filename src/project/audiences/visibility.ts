@@ -17,6 +17,8 @@ import {
 } from 'graphql';
 import { toList } from '../../values/collections.js';
 import { rootTypesOf } from '../../graphql/fields.js';
+import { localNamesOf, usesNamed } from '../../sdl/links.js';
+import { eachElement, type Declaration } from '../../sdl/nodes.js';
 
 /** A type, field, argument or enum value. */
 export interface Part {
@@ -27,6 +29,8 @@ export interface Part {
 }
 
 export const VISIBLE = 'visible';
+/** Federation lists every entity in this union, which therefore says nothing of who should see one. */
+export const ENTITY_UNION = '_Entity';
 
 /** Who may see this part. Undefined if everyone may. */
 export function audiencesOf(part: Pick<Part, 'astNode'> | undefined): string[] | undefined {
@@ -36,6 +40,21 @@ export function audiencesOf(part: Pick<Part, 'astNode'> | undefined): string[] |
   return lists.length === 0
     ? undefined
     : lists.flatMap(({ value }) => toList(valueFromASTUntyped(value) ?? [])).map(String);
+}
+
+/** Undefined if nothing is marked. */
+export function audienceNamesIn(declarations: readonly Declaration[]): Set<string> | undefined {
+  let names: Set<string> | undefined;
+  eachElement(declarations, (astNode) => {
+    const audiences = audiencesOf({ astNode });
+    if (audiences) names ??= new Set();
+    for (const name of audiences ?? []) names?.add(name);
+  });
+  return names;
+}
+
+export function describeAudience(audience: string | undefined): string {
+  return audience === undefined ? 'the public' : `the audience "${audience}"`;
 }
 
 export function partsOfType(type: GraphQLNamedType): readonly Part[] {
@@ -52,9 +71,8 @@ export function hiddenFrom(audience: string | undefined, schema: GraphQLSchema):
   const hidden = markedParts(audience, schema);
   const directive = schema.getDirective(VISIBLE);
   if (directive) hidden.add(directive);
-  const reachedByAll = reachedTypes(schema, rootTypesOf(schema), new Set());
-  // A type that nothing leads to was declared for its own sake, so it stays unless it is marked.
-  const starts = [...rootTypesOf(schema), ...ownTypesOf(schema).filter((type) => !reachedByAll.has(type))];
+  hideDependants(schema, hidden);
+  const starts = [...rootTypesOf(schema), ...freeTypes(schema, hidden), ...sharedEntities(schema)];
   for (let before = -1; hidden.size > before;) {
     before = hidden.size;
     hideDependants(schema, hidden);
@@ -62,6 +80,40 @@ export function hiddenFrom(audience: string | undefined, schema: GraphQLSchema):
     for (const type of ownTypesOf(schema)) if (type.astNode && !reached.has(type)) hidden.add(type);
   }
   return hidden;
+}
+
+/** A type that no root leads to was declared for its own sake, unless it is behind a marked part of another. */
+function freeTypes(schema: GraphQLSchema, marked: ReadonlySet<object>): GraphQLNamedType[] {
+  const rooted = reachedTypes(schema, rootTypesOf(schema), new Set());
+  const rootless = ownTypesOf(schema).filter((type) => !rooted.has(type));
+  const keys = localNamesOf('key', schema.astNode);
+  const entities = new Set(rootless.filter(({ astNode }) => usesNamed(keys, astNode).length > 0));
+  // What an entity leads to stands or falls with it.
+  const behind = new Set(
+    [...reachedTypes(schema, [...entities], rooted)].filter((type) => !entities.has(type)),
+  );
+  for (const owner of rootless) {
+    const targets = partsOfType(owner)
+      .flatMap((part) => [[part], ...(part.args ?? []).map((argument) => [argument, part])])
+      .filter((chain) => [...chain, owner].some((part) => marked.has(part)))
+      .flatMap(([part]) => (part?.type ? getNamedType(part.type) : []))
+      .flatMap((type) => [type, ...(isAbstractType(type) ? schema.getPossibleTypes(type) : [])]);
+    if (targets.length === 0) continue;
+    for (const type of reachedTypes(schema, targets, new Set([owner, ...rooted]))) behind.add(type);
+  }
+  return rootless.filter((type) => !behind.has(type));
+}
+
+/** Entities that need no field to lead to them: those that another subgraph owns, and those with their own mark. */
+function sharedEntities(schema: GraphQLSchema): GraphQLNamedType[] {
+  const [keys, extensions] = [localNamesOf('key', schema.astNode), localNamesOf('extends', schema.astNode)];
+  return ownTypesOf(schema).filter(
+    ({ astNode }) =>
+      usesNamed(keys, astNode).length > 0 &&
+      (astNode?.loc?.startToken.value === 'extend' ||
+        usesNamed(extensions, astNode).length > 0 ||
+        audiencesOf({ astNode }) !== undefined),
+  );
 }
 
 function markedParts(audience: string | undefined, schema: GraphQLSchema): Set<object> {
@@ -119,14 +171,14 @@ function reachedTypes(
     const type = part.type && getNamedType(part.type);
     if (!type) return;
     reach(type);
-    if (isAbstractType(type)) schema.getPossibleTypes(type).forEach(reach);
+    if (isInterfaceType(type)) schema.getPossibleTypes(type).forEach(reach);
   };
   starts.forEach(reach);
   schema.getDirectives().forEach(follow);
   // A set's loop also visits what is added on the way.
   for (const type of reached) {
     interfacesOf(type).forEach(reach);
-    if (isUnionType(type)) type.getTypes().forEach(reach);
+    if (isUnionType(type) && type.name !== ENTITY_UNION) type.getTypes().forEach(reach);
     if (isInputObjectType(type) || isObjectType(type) || isInterfaceType(type))
       partsOfType(type).forEach(follow);
   }
@@ -134,5 +186,5 @@ function reachedTypes(
 }
 
 function interfacesOf(type: GraphQLNamedType): readonly GraphQLInterfaceType[] {
-  return isObjectType(type) || isInterfaceType(type) ? type.getInterfaces() : [];
+  return isObjectType(type) || isInterfaceType(type) ? type.getInterfaces().filter(isInterfaceType) : [];
 }
