@@ -6,11 +6,12 @@ import { Report } from '../diagnostics/report.js';
 import { readAtRef, treeOfRef } from '../diff/git.js';
 import { asIntrospected, readIntrospection } from '../diff/introspection.js';
 import { selectorsOf } from '../files/locations.js';
+import { VISIBLE } from '../project/audiences/visibility.js';
 import { loadSources } from '../resolvers/load/contributions.js';
 import { inlineDefinitionsOf } from '../resolvers/load/inline-sdl.js';
 import { schemaSelectorsOf } from '../resolvers/load/schema-sources.js';
 import { mergeDefinitions } from '../sdl/merge.js';
-import type { Declaration } from '../sdl/nodes.js';
+import { declaredName, type Declaration } from '../sdl/nodes.js';
 import { parseFiles, readGraphQLFiles } from '../sdl/read.js';
 import { EXIT, Problem } from './exit.js';
 import { printDiagnostics } from './output.js';
@@ -25,21 +26,33 @@ function kindOf(source: string): Kind {
   throw new Problem(`${source} is not a folder, a file or a git ref.`, EXIT.usage);
 }
 
+export interface Sides {
+  readonly before: readonly Declaration[];
+  readonly after: readonly Declaration[];
+  /** The two with their `@visible` marks. Undefined if the old side had marks, but does not show them. */
+  readonly marked: readonly [readonly Declaration[], readonly Declaration[]] | undefined;
+}
+
 /** The two schemas to compare. The project is taken in the form that is most like the old side. */
-export async function readSides(
-  old: string,
-  now: string | undefined,
-  options: Options,
-): Promise<(readonly Declaration[])[]> {
+export async function readSides(old: string, now: string | undefined, options: Options): Promise<Sides> {
   const kinds = [old, now].map((source) => source && kindOf(source));
   const reader = new SideReader(options);
-  const sides = [
+  const [before, after] = [
     await reader.read(old),
     now === undefined ? await reader.readProject(kindOf(old)) : await reader.read(now),
   ];
   reader.report.throwIfErrors();
   printDiagnostics(reader.report.diagnostics);
-  return kinds.includes('introspection') ? sides.map(asIntrospected) : sides;
+  const marked = [before, after] as const;
+  if (!kinds.includes('introspection')) return { before, after, marked };
+  // No audience sees the directive, so an introspection that has it is of the whole schema.
+  const hasLostMarks =
+    kinds[0] === 'introspection' && before.some((node) => declaredName(node) === `@${VISIBLE}`);
+  return {
+    before: asIntrospected(before),
+    after: asIntrospected(after),
+    marked: hasLostMarks ? undefined : marked,
+  };
 }
 
 interface WrittenSdl {

@@ -131,3 +131,66 @@ test('a git ref is read from a subfolder, and a bad source is explained', async 
   });
   assert.match((await run(folder, ['diff', 'bad.json'])).stderr, /bad\.json is not an introspection result/);
 });
+
+const marked = (mark, wasPartners) => `type Query {
+  field: Int ${mark}
+  list(argument: Int ${mark}, by: By): [Ware]
+  log: Log ${mark}
+  deal: Int @visible(to: ["staff"${wasPartners ? ', "partner"' : ''}])
+  pot: Pot
+}
+input By { id: ID, input: Size ${mark}, size: Size }
+enum Size { SMALL VALUE ${mark} }
+interface Node { id: ID, inherited: Int ${mark} }
+type Cup implements Node { id: ID, inherited: Int }
+type Pot ${mark} { id: ID }
+union Ware = Cup | Pot
+type Log { line: String }`;
+const STAFF = '@visible(to: ["staff"])';
+const breakingIn = async (folder, ...args) => {
+  const { code, stdout } = await run(folder, ['diff', ...args, '--json']);
+  return [
+    code,
+    ...JSON.parse(stdout).breaking.map(({ file, line, message }) => `${file}:${line} ${message}`),
+  ];
+};
+
+test('a part that becomes hidden is breaking for whoever loses it', async () => {
+  const folder = makeProject({ 'old/a.graphql': marked('', true), 'schema/a.graphql': marked(STAFF, false) });
+  const lost = (line, coordinate, who = 'the public and the audience "partner"') =>
+    `schema/a.graphql:${line} ${coordinate} is now hidden from ${who}.`;
+  assert.deepEqual(await breakingIn(folder, 'old'), [
+    1,
+    lost(2, 'Query.field'),
+    lost(3, 'Query.list(argument:)'),
+    lost(4, 'Query.log'),
+    lost(5, 'Query.deal', 'the audience "partner"'),
+    lost(6, 'Query.pot'),
+    lost(8, 'By.input'),
+    lost(9, 'Size.VALUE'),
+    lost(10, 'Node.inherited'),
+    lost(11, 'Cup.inherited'),
+    lost(12, 'Pot'),
+    lost(14, 'Log'),
+  ]);
+  assert.deepEqual(await breakingIn(folder, 'old', '--audience', 'staff'), [0]);
+  assert.deepEqual(await breakingIn(folder, 'schema', 'old'), [0]);
+  assert.deepEqual(await breakingIn(folder, 'schema'), [0]);
+});
+
+test('hiding is found against an introspection, and in SDL that needs a plugin', async () => {
+  const sdl = (mark) => `type Query { a: Int, b: Int ${mark} }`;
+  const folder = makeProject({ 'schema/a.graphql': sdl('') });
+  const save = async (name) =>
+    writeFiles(folder, { [name]: (await run(folder, ['print', '--introspection'])).stdout });
+  await save('open.json');
+  writeFiles(folder, { 'schema/a.graphql': sdl(STAFF) });
+  await save('whole.json');
+  const lost = 'Query.b is now hidden from the public.';
+  assert.deepEqual(await breakingIn(folder, 'open.json'), [1, `schema/a.graphql:1 ${lost}`]);
+  assert.deepEqual(await breakingIn(folder, 'whole.json'), [0]);
+
+  const rest = 'extend type User implements Added @key(fields: "id") { id: Unknown }';
+  writeFiles(folder, { 'a.graphql': `${sdl('')} ${rest}`, 'b.graphql': `${sdl(STAFF)} ${rest}` });
+  assert.deepEqual(await breakingIn(folder, 'a.graphql', 'b.graphql'), [1, `b.graphql:1 ${lost}`]);
+});

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { checkOptions } from '../../api/check-options.js';
 import { formatPlace } from '../../diagnostics/places.js';
 import { changesBetween, LEVELS, type Change } from '../../diff/changes.js';
+import { newlyHidden } from '../../diff/hidden.js';
 import { readSchemaOptions } from '../config.js';
 import { readSides } from '../diff-sides.js';
 import { exit, EXIT } from '../exit.js';
@@ -10,6 +11,7 @@ import { printLine, reserveStdout } from '../output.js';
 
 interface DiffFlags extends ProjectFlags {
   readonly json?: boolean;
+  readonly audience?: string;
 }
 
 export function addDiff(program: Command): void {
@@ -17,6 +19,7 @@ export function addDiff(program: Command): void {
     'Compare two schemas, each a folder, an SDL file, introspection JSON or a git ref. "new" defaults to the project.';
   withProjectFlags(addCommand(program, 'diff <old> [new]', description, 'diff main'))
     .option('--json', 'write { breaking, dangerous, safe } to stdout')
+    .option('--audience <name>', 'report what is newly hidden from this audience alone')
     .action(diff);
 }
 
@@ -24,8 +27,9 @@ async function diff(old: string, now: string | undefined, flags: DiffFlags): Pro
   reserveStdout();
   const options = await readSchemaOptions(flags);
   checkOptions(options);
-  const [before = [], after = []] = await readSides(old, now, options);
-  const changes = changesBetween(before, after).map((change) => ({
+  const { before, after, marked } = await readSides(old, now, options);
+  const hidden = marked ? newlyHidden(...marked, flags.audience) : [];
+  const changes = [...hidden, ...changesBetween(before, after)].map((change) => ({
     ...change,
     place: change.place ?? { file: now ?? old },
   }));
