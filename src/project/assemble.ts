@@ -1,6 +1,8 @@
 import type { GraphQLSchema } from 'graphql';
 import type { Report } from '../diagnostics/report.js';
 import type { StartUpHooks } from '../hooks/start-up.js';
+import { checkCostAnnotations } from '../limits/cost/check.js';
+import { resolveLimits, type LimitOptions } from '../limits/limits.js';
 import { bindResolvers } from '../resolvers/bind/bind.js';
 import { collectBindings } from '../resolvers/bind/collect.js';
 import { addDefaults } from '../resolvers/bind/defaults.js';
@@ -37,7 +39,7 @@ export async function buildBoundSchema(
   document: CheckedDocument,
   { contributions }: Sources,
   plugins: StartUpHooks,
-  { rootValue }: ProjectOptions,
+  { rootValue, limits }: ProjectOptions & { readonly limits?: LimitOptions },
   context: CheckContext,
   resolverReport: Report,
 ): Promise<GraphQLSchema> {
@@ -53,6 +55,7 @@ export async function buildBoundSchema(
   );
   bindResolvers(schema, bindings, context.report);
   validateBuiltSchema(schema, document.definitions, context);
+  checkCostAnnotations(schema, document.definitions, resolveLimits(limits).cost < Infinity, context.report);
   context.report.throwIfErrors();
   return schema;
 }
