@@ -132,3 +132,49 @@ test('graphfold persist writes a manifest that the endpoint serves', async (t) =
   assert.equal((await run(folder, ['persist', 'client', '--out', 'package.json'])).code, 1);
   assert.equal(readFileSync(join(folder, 'package.json'), 'utf8'), '{}');
 });
+
+for (const only of [false, true]) {
+  test(`an id that is invalid for the audience is an unknown id, with only: ${only}`, async (t) => {
+    const documents = {
+      field: '{ secret }',
+      root: 'mutation ($secretId: ID!) { secretWipe(id: $secretId) }',
+      rootless: 'mutation { secretWipe }',
+      broken: '{ a } secret',
+      open: '{ a }',
+    };
+    const { post, get, logged } = await serve(t, {
+      typeDefs: `type Query { a: Int, secret: Int @visible(to: ["staff"]), deal: Int @visible(to: ["partner"]) }
+        type Mutation { secretWipe(id: ID): Int @visible(to: ["staff"]) }`,
+      rootValue: { a: 1, secret: 2, deal: 3, secretWipe: 4 },
+      audience: ({ req }) => req.headers.audience,
+      persisted: { documents, only },
+    });
+    const seen = ({ status, headers, text }) => [status, headers.get('cache-control'), text];
+    const refused = ['field', 'root', 'rootless', 'broken'];
+    for (const audience of ['public', 'partner']) {
+      for (const ask of [
+        (documentId) => post({ documentId }, { audience }),
+        (documentId) => get({ documentId }, { audience }),
+        (documentId) => post({ documentId, query: documents.field }, { audience }),
+      ]) {
+        const unknown = seen(await ask('unknown'));
+        for (const id of refused) assert.deepEqual(seen(await ask(id)), unknown);
+      }
+      assert.deepEqual((await post({ documentId: 'open' }, { audience })).body, ONE);
+    }
+    assert.deepEqual((await post({ documentId: 'field' }, { audience: 'staff' })).body, {
+      data: { secret: 2 },
+    });
+    assert.equal(logged.length, refused.length * 2);
+    assert.equal(
+      logged[0].error.message,
+      'The persisted operation "field" is invalid for the public, and was answered as unknown: Cannot query field "secret" on type "Query".',
+    );
+  });
+}
+
+test('without audiences, an invalid persisted operation keeps its error', async (t) => {
+  const { post, logged } = await serve(t, { ...OPTIONS, persisted: { documents: { k: '{ gone }' } } });
+  const { errors } = (await post({ documentId: 'k' })).body;
+  assert.deepEqual([errors[0].message, logged], ['Cannot query field "gone" on type "Query".', []]);
+});

@@ -4,6 +4,8 @@ import { andThen, attempt } from '../../values/promises.js';
 import { ByteCache } from '../../values/byte-cache.js';
 import type { Params } from '../params.js';
 import { badRequest, requestError, type RequestError } from '../../errors/request-error.js';
+import type { DocumentCache } from '../cache.js';
+import { AudienceGate } from './audience-gate.js';
 import { loadManifest, sha256 } from './manifest.js';
 
 type FoundText = MaybePromise<string | null | undefined>;
@@ -40,25 +42,28 @@ export class QueryLookup {
   readonly #only: boolean;
   readonly #store: PersistedStore | undefined;
   readonly #maxBytes: number;
+  readonly #gate: AudienceGate;
   readonly #onStoreError: (error: unknown) => undefined;
 
-  constructor(
-    { documents, only = false, automatic }: PersistedOptions,
-    onStoreError: (error: unknown) => void,
-  ) {
+  constructor({ documents, only = false, automatic }: PersistedOptions, log: (error: unknown) => void) {
     const { store, maxBytes = DEFAULT_STORE_BYTES } = typeof automatic === 'object' ? automatic : {};
     this.#find = documents === undefined ? undefined : finderOf(documents);
     this.#only = only;
     this.#maxBytes = maxBytes;
     this.#store = automatic ? (store ?? memoryStore(maxBytes)) : undefined;
+    this.#gate = new AudienceGate(log);
     // The store is only a cache: when it fails, the client sends the text and is still served.
     this.#onStoreError = (error) => {
-      onStoreError(error);
+      log(error);
       return undefined;
     };
   }
 
-  find({ query, documentId, extensions }: Params, audience: string | undefined): MaybePromise<FoundQuery> {
+  find(
+    { query, documentId, extensions }: Params,
+    audience: string | undefined,
+    { checks }: DocumentCache,
+  ): MaybePromise<FoundQuery> {
     const isOn = this.#find !== undefined || this.#store !== undefined;
     if (!isOn && query !== undefined) return { text: query };
     const hash = hashOf(extensions);
@@ -69,7 +74,12 @@ export class QueryLookup {
     if (query !== undefined && !this.#only) return this.#fromText(query, hash, audience);
 
     return andThen(this.#find?.(id), (text) => {
-      if (typeof text === 'string' && (query ?? text) === text) return { text };
+      if (
+        typeof text === 'string' &&
+        (query ?? text) === text &&
+        this.#gate.admits(id, text, audience, checks)
+      )
+        return { text };
       if (query !== undefined) throw required();
       const stored =
         hash && HASH.test(hash)
