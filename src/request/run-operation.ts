@@ -27,7 +27,7 @@ export function* runOperation(raw: unknown, request: ClientRequest, stages: Stag
     const access = yield* wait(stages.policy.accessOf(params, context, request));
 
     // Find the text, then parse and validate it within the static limits. Both are cached.
-    const { text, register } = yield* wait(stages.queries.find(params, access.audience));
+    const { text, register } = yield* wait(stages.queries.find(params, access.audience, access.documents));
     if (request.isBatch) yield* takeTurn(request.budget);
     const variableCount = params.variables ? checkVariableNesting(params.variables, limits) : 0;
     const document = access.documents.get(text, !access.mayIntrospect);
