@@ -4,7 +4,6 @@ import {
   isLeafType,
   isListType,
   isNonNullType,
-  Kind,
   TypeNameMetaFieldDef,
   type FieldNode,
   type GraphQLAbstractType,
@@ -13,7 +12,6 @@ import {
   type GraphQLOutputType,
   type GraphQLResolveInfo,
   type OperationDefinitionNode,
-  type ValueNode,
 } from 'graphql';
 import { unmeteredResolver } from '../../limits/meter.js';
 import type { Widths } from '../../limits/widths.js';
@@ -26,6 +24,7 @@ import {
 import type { Field } from '../../graphql/fields.js';
 import type { FieldResolver } from '../../graphql/types.js';
 import { getOrCreate, type Group } from '../../values/collections.js';
+import { countLiterals } from '../../graphql/literals.js';
 
 export type Path = GraphQLResolveInfo['path'];
 
@@ -174,7 +173,13 @@ class Planner {
     nodes: Group<FieldNode>,
     lists: number,
   ): FieldPlan {
-    this.#grow(1 + key.length / 32 + nodes.length / 8 + sizeOfArguments(nodes[0]) / 8);
+    this.#grow(
+      1 +
+        key.length / 32 +
+        nodes.length / 8 +
+        (nodes[0].arguments?.length ?? 0) / 8 +
+        countLiterals(nodes[0]) / 32,
+    );
     const own = this.#settings.widths ? unmeteredResolver(definition) : definition.resolve;
     // Arguments are coerced, and may fail, even if the parent then has no use for them.
     const resolve =
@@ -230,15 +235,6 @@ class Planner {
 }
 
 /** A long literal is coerced anew for each call, and only graphql-js's path can pause between two fields. */
-function sizeOfArguments(node: FieldNode): number {
-  const sizeOf = (value: ValueNode): number =>
-    value.kind === Kind.LIST
-      ? value.values.reduce((sum, item) => sum + sizeOf(item), 1)
-      : value.kind === Kind.OBJECT
-        ? value.fields.reduce((sum, field) => sum + sizeOf(field.value), 1)
-        : 1;
-  return node.arguments?.reduce((sum, { value }) => sum + sizeOf(value), 0) ?? 0;
-}
 
 export function isTypename(field: FieldPlan): boolean {
   return field.definition === TypeNameMetaFieldDef;
