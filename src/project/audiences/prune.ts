@@ -29,6 +29,7 @@ import { getOrCreate } from '../../values/collections.js';
 import { andThen } from '../../values/promises.js';
 import { HiddenDefaults } from './hidden-defaults.js';
 import { ownTypesOf, type Part } from './visibility.js';
+import { markDeliberate } from '../../errors/intent.js';
 
 /** A copy of the finished schema without the hidden parts. Its resolvers keep their middleware and guards. */
 export function pruneSchema(whole: GraphQLSchema, hidden: ReadonlySet<object>): GraphQLSchema {
@@ -161,5 +162,7 @@ class Pruner {
 }
 
 function notAvailable(): GraphQLError {
-  return new GraphQLError('This value is not available.', { extensions: { code: 'NOT_AVAILABLE' } });
+  return markDeliberate(
+    new GraphQLError('This value is not available.', { extensions: { code: 'NOT_AVAILABLE' } }),
+  );
 }
