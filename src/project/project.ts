@@ -50,13 +50,14 @@ export async function loadProject(options: ProjectOptions, report: Report): Prom
   const remaining = stillUnserved(lacking);
   const schema = options.transform ? await options.transform(finished) : finished;
   if (options.transform || schema !== untransformed) checkReplacement(schema, context);
+  // Before a guard wraps what is still a fallback.
+  const unserved = remaining(schema);
   await plugins.afterTransform(schema, options.transform !== undefined);
 
   // Derive a schema for each audience.
   const audiences = buildAudiences(schema, document, report);
   report.throwIfErrors();
 
-  const unserved = remaining(schema);
   warnOfUnserved(unserved, report);
   warnOfIdleAuth(document, contributions, options, report);
   return { document, schema, untransformed, audiences, unserved, warnings: report.diagnostics };
