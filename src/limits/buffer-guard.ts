@@ -8,7 +8,8 @@ interface Holding {
 
 /** Less than this is not worth the bookkeeping: the kernel takes it at once. */
 export const LARGE_BUFFER = 256 * 1024;
-const STALLED_MS = 5000;
+/** An overloaded server is itself slow to write, so this is generous. */
+const STALLED_MS = 30_000;
 
 /** Bounds the bytes outside the heap: bodies that are still arriving, and responses that nobody has read yet. */
 export class BufferGuard {

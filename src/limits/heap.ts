@@ -28,7 +28,7 @@ export function collectGarbage(): void {
       collect = runInNewContext('gc') as () => void;
       setFlagsFromString('--no-expose-gc');
     }
-    void (collect ?? globalThis.gc)?.();
+    (collect ?? (globalThis.gc as () => void))();
   } catch {
     // On a runtime without it, garbage counts as held.
     collect = () => {};

@@ -129,7 +129,9 @@ for (const compile of [false, true]) {
     });
     const { ask } = await startServer(t, folder, ['--max-old-space-size=512', CLI, 'serve']);
     for (const field of ['friends(n: 10)', 'later(n: 2)', 'later(n: 30)']) {
-      assert.equal(limitOf(await ask(nest(40, field, 'ok'))), 'values', field);
+      // While what the last one began is still held, it is told to try again.
+      const refusal = await until(async () => limitOf(await ask(nest(40, field, 'ok'))));
+      assert.equal(refusal, 'values', field);
       assert.deepEqual(await ask('{ ok }'), { data: { ok: 1 } });
     }
   });
