@@ -24,9 +24,17 @@ export interface ExecuteRequest<Context = object> {
 const ANY = shape('anything', () => true);
 const SHAPES: Shapes = {
   ...Object.fromEntries(
-    ['query', 'documentId', 'id', 'queryId', 'variables', 'operationName', 'extensions', 'context'].map(
-      (name) => [name, ANY],
-    ),
+    [
+      'query',
+      'documentId',
+      'doc_id',
+      'id',
+      'queryId',
+      'variables',
+      'operationName',
+      'extensions',
+      'context',
+    ].map((name) => [name, ANY]),
   ),
   headers: mapOf(shape('a string', (value) => value === undefined || typeof value === 'string')),
 };
