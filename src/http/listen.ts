@@ -12,12 +12,19 @@ export interface ListenOptions {
   readonly port?: number;
   /** Default: every interface, as with `app.listen`. */
   readonly host?: string;
+  /** How long an idle connection stays open. Default 75,000: a balancer must be the first to close one, or it gives 502s. */
+  readonly keepAliveMs?: number;
 }
 
+export const KEEP_ALIVE_MS = 75_000;
+
 /** Starts a server for an Express app, or for any request handler. */
-export function listen(app: RequestListener, { port = 4000, host }: ListenOptions = {}): Promise<Server> {
+export function listen(
+  app: RequestListener,
+  { port = 4000, host, keepAliveMs = KEEP_ALIVE_MS }: ListenOptions = {},
+): Promise<Server> {
   return new Promise((resolve, reject) => {
-    const server = createServer(classesFor(app), app);
+    const server = createServer({ ...classesFor(app), keepAliveTimeout: keepAliveMs }, app);
     server.once('error', reject);
     server.listen({ port, host }, () => {
       server.off('error', reject);
