@@ -1,25 +1,44 @@
 import type { RequestListener, Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import type { Express } from 'express';
+import type { Express, RequestHandler } from 'express';
 import type { Endpoint } from '../api/endpoint.js';
-import { listen } from '../http/listen.js';
+import { KEEP_ALIVE_MS, listen } from '../http/listen.js';
 import { importPeer } from '../modules/peer.js';
 import { codeOf, messageOf } from '../values/describe.js';
-import { Problem } from './exit.js';
+import { EXIT, Problem } from './exit.js';
 import type { ListenFlags } from './flags.js';
 
 export const ENDPOINT_PATH = '/graphql';
 
-export async function serveEndpoint(endpoint: Endpoint, address: ListenFlags): Promise<Server> {
-  const server = await listenOrExplain(await createApp(endpoint), address);
+export interface ServerSettings extends ListenFlags {
+  readonly keepAliveMs?: number;
+  /** As for Express's `trust proxy`. */
+  readonly trustProxy?: boolean | number | string;
+  readonly before?: RequestHandler | undefined;
+}
+
+export async function serveEndpoint(endpoint: Endpoint, settings: ServerSettings): Promise<Server> {
+  const server = await listenOrExplain(await createApp(endpoint, settings), settings);
   endpoint.attach(server, ENDPOINT_PATH);
   return server;
 }
 
-async function createApp(endpoint: Endpoint): Promise<Express> {
+async function createApp(
+  endpoint: Endpoint,
+  { trustProxy = false, before }: ServerSettings,
+): Promise<Express> {
   const { default: express } = await importPeer('This command', 'express', () => import('express'));
   const app = express();
   app.disable('x-powered-by');
+  try {
+    app.set('trust proxy', trustProxy);
+  } catch (error) {
+    throw new Problem(
+      `--trust-proxy takes a number of proxies, or their addresses: ${messageOf(error)}.`,
+      EXIT.usage,
+    );
+  }
+  if (before) app.use(before);
   app.use(ENDPOINT_PATH, endpoint);
   app.get('/healthz', (_req, res) => void res.set('cache-control', 'no-store').json({ status: 'ok' }));
   app.use((_req, res) => {
@@ -32,9 +51,12 @@ async function createApp(endpoint: Endpoint): Promise<Express> {
   return app;
 }
 
-export async function listenOrExplain(app: RequestListener, { port, host }: ListenFlags): Promise<Server> {
+export async function listenOrExplain(
+  app: RequestListener,
+  { port, host, keepAliveMs = KEEP_ALIVE_MS }: ServerSettings,
+): Promise<Server> {
   try {
-    return await listen(app, { port, host });
+    return await listen(app, { port, host, keepAliveMs });
   } catch (error) {
     if (codeOf(error) === 'EADDRINUSE') {
       throw new Problem(
