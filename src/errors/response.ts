@@ -6,6 +6,8 @@ export interface GraphQLResponse {
   body: FormattedExecutionResult;
   /** The operation did not run. */
   isRequestError?: boolean;
+  /** It stands for every operation of a batch that failed as a whole. */
+  isShared?: boolean;
   /** A mutation ran, so the request must not be tried again. */
   hasSideEffects?: boolean;
   /** The results that follow. A subscription's `body` is empty. */
@@ -26,6 +28,8 @@ export interface ResponseStream {
   end(failure?: unknown): void;
   /** Once it has ended: why, unless the source just ran out or the client left. */
   readonly failure: Payload | undefined;
+  /** It ended because the server is shutting down, so its client should subscribe again. */
+  readonly isInterrupted: boolean;
   /** Set by the transport: how much it has not been able to send yet. */
   bufferedBytes: () => number;
   /** Set if plugins have a say in each result. */

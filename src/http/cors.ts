@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { toList, type OneOrMany } from '../values/collections.js';
 import { isRecord } from '../values/guards.js';
-import { addVary } from './respond.js';
+import { addVary } from './headers.js';
 
 type Origins = boolean | OneOrMany<string>;
 

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { readFile, stat } from 'node:fs/promises';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { searchParamsOf } from './decode-request.js';
-import { addVary } from './respond.js';
+import { addVary } from './headers.js';
 
 /** Asked for as `?ide=main.js`, a URL that holds under any mount path and behind any proxy. */
 const ASSET_TYPES = new Map([

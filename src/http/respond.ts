@@ -6,6 +6,7 @@ import { LARGE_BUFFER, type BufferGuard } from '../limits/buffer-guard.js';
 import { attempt } from '../values/promises.js';
 import { GRAPHQL_RESPONSE_TYPE, JSON_TYPE, type JsonType } from './accept.js';
 import { endEncoded } from './end-encoded.js';
+import { setHeaders } from './headers.js';
 
 const CONTENT_TYPES = {
   [JSON_TYPE]: `${JSON_TYPE}; charset=utf-8`,
@@ -59,7 +60,9 @@ export class Responder {
     for (const { headers } of responses) if (headers) setHeaders(res, headers);
     // One operation's status must not fail the others, so only a status that they all share is sent.
     const first = responses[0]?.status;
-    const status = first && responses.every((response) => response.status === first) ? first : res.statusCode;
+    const failedWhole = responses[0]?.isShared && responses[0].isRequestError;
+    const otherwise = failedWhole && type === GRAPHQL_RESPONSE_TYPE ? 400 : res.statusCode;
+    const status = first && responses.every((response) => response.status === first) ? first : otherwise;
     this.#write(
       res,
       status,
@@ -90,13 +93,4 @@ export class Responder {
     if (typeof body === 'string') res.end(body);
     else endEncoded(res, body);
   }
-}
-
-function setHeaders(res: ServerResponse, headers: NonNullable<GraphQLResponse['headers']>): void {
-  for (const [name, value] of Object.entries(headers)) res.setHeader(name, value);
-}
-
-export function addVary(res: ServerResponse, name: string): void {
-  const earlier = res.getHeader('vary');
-  res.setHeader('vary', earlier ? `${String(earlier)}, ${name}` : name);
 }

@@ -4,6 +4,7 @@ import type { ClientRequest } from '../execution/client-request.js';
 import type { Operation } from '../execution/operation.js';
 import { valuesOf } from '../graphql/variables.js';
 import type { PluginOperation } from '../hooks/operation.js';
+import { setHeader } from '../values/headers.js';
 
 /** An operation as plugins see it. Throws a `RequestError` if its variables are bad. */
 export class OperationView implements PluginOperation {
@@ -41,6 +42,6 @@ export class OperationView implements PluginOperation {
 
   readonly setHeader = (name: string, value: string | readonly string[]): void => {
     const { res } = this.#request;
-    if (!res.headersSent) res.setHeader(name, value);
+    if (!res.headersSent) setHeader(res, name, value);
   };
 }

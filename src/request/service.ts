@@ -13,6 +13,7 @@ import { InFlight } from './in-flight.js';
 import { runOperation } from './run-operation.js';
 import type { Stages } from './stages.js';
 import { Pacer } from '../limits/pacer.js';
+import { andThen } from '../values/promises.js';
 
 /** What the transports call: runs each request against the clock, and knows which are under way. */
 export class Service {
@@ -38,22 +39,26 @@ export class Service {
     return this.#watch(request, () => runSteps(runOperation(raw, request, this.#stages)));
   }
 
-  /** Never throws. A single response means that the batch failed as a whole. */
+  /** Never throws. A single response means that the batch is too long. */
   answerBatch(
     raws: readonly unknown[],
     request: ClientRequest,
   ): MaybePromise<GraphQLResponse | GraphQLResponse[]> {
+    if (raws.length > this.limits.batch)
+      return this.formatter.failure(overLimit(this.limits, 'batch', 'The batch has too many operations'));
     request.isBatch = true;
-    return this.#watch(request, async () => {
+    const answer = this.#watch(request, async () => {
       try {
-        if (raws.length > this.limits.batch)
-          throw overLimit(this.limits, 'batch', 'The batch has too many operations');
         request.context = await this.#stages.createContext(request);
       } catch (failure) {
         return this.#stages.formatFailure(failure, request);
       }
       return Promise.all(raws.map(async (raw) => runSteps(runOperation(raw, request, this.#stages))));
     });
+    // Clients look for each operation's answer at its own index.
+    return andThen(answer, (given) =>
+      Array.isArray(given) ? given : raws.map(() => ({ ...given, isShared: true })),
+    );
   }
 
   /** Ends every stream, refuses new ones, and waits for the requests that are under way. */
