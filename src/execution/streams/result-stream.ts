@@ -4,7 +4,9 @@ import { attempt } from '../../values/promises.js';
 import type { ErrorFormatter } from '../../errors/formatter.js';
 import type { ClientRequest } from '../client-request.js';
 import { overLimit, type Limits } from '../../limits/limits.js';
-import { requestError } from '../../errors/request-error.js';
+import { RequestError, requestError } from '../../errors/request-error.js';
+import { locatedError } from 'graphql';
+import { markDeliberate } from '../../errors/intent.js';
 
 export interface StreamSource {
   /** Undefined at the end. */
@@ -23,6 +25,7 @@ const LONGEST_TIMER = 2 ** 31 - 1;
 /** Reads a source for as long as the client listens, keeps up and has credentials. */
 export class ResultStream implements ResponseStream {
   failure: Payload | undefined;
+  isInterrupted = false;
   bufferedBytes = (): number => 0;
   rework: ResponseStream['rework'];
   readonly #source: StreamSource;
@@ -59,7 +62,7 @@ export class ResultStream implements ResponseStream {
   end(failure?: unknown): void {
     if (this.#hasEnded) return;
     this.#hasEnded = true;
-    if (failure !== undefined) this.failure = this.#formatter.failure(failure).body;
+    if (failure !== undefined) this.failure = this.#format(failure);
     clearTimeout(this.#expiry);
     this.#request.budget.release();
     this.#wake?.(undefined);
@@ -69,6 +72,17 @@ export class ResultStream implements ResponseStream {
     );
     // A generator that is waiting cannot be returned from. Only the signal reaches it.
     this.#request.abort();
+  }
+
+  interrupt(reason: RequestError): void {
+    this.isInterrupted ||= !this.#hasEnded;
+    this.end(reason);
+  }
+
+  /** A source's own error says nothing about the request. */
+  #format(failure: unknown): Payload {
+    if (failure instanceof RequestError) return this.#formatter.failure(failure).body;
+    return this.#formatter.result({ errors: [locatedError(markDeliberate(failure), undefined)] }).body;
   }
 
   async #read(): Promise<Payload | undefined> {

@@ -18,6 +18,8 @@ import {
   type Update,
 } from '../../graphql/incremental.js';
 import { ResultStream, type StreamSource } from './result-stream.js';
+import { collectFields } from '../../graphql/collect-fields.js';
+import { valuesOf } from '../../graphql/variables.js';
 
 /** Opens the streams of one endpoint, and knows them so that they can all be ended. */
 export class Streams {
@@ -41,12 +43,12 @@ export class Streams {
     if (!request.takesEvents) {
       throw requestError(
         'BAD_REQUEST',
-        'A subscription needs a WebSocket, a request of its own with "Accept: text/event-stream", or endpoint.subscribe().',
+        'A subscription needs a WebSocket, a request of its own with "Accept: text/event-stream" or "multipart/mixed; subscriptionSpec=1.0", or endpoint.subscribe().',
       );
     }
     if (this.#isClosed) throw closing();
     // Bad variables are refused here, so that what graphql reports below comes from the resolver.
-    operation.takeVariableValues();
+    checkRootField(operation);
     const source = await openSource(meteredArguments(operation, rootValue, request.budget));
     if (!isAsyncIterable(source)) return { ...this.#formatter.result(source), isRequestError: true };
 
@@ -96,10 +98,9 @@ export class Streams {
     }
   }
 
-  /** With an error, so that no client takes the end for that of its source. */
   close(): void {
     this.#isClosed = true;
-    for (const stream of this.#open) stream.end(closing());
+    for (const stream of this.#open) stream.interrupt(closing());
   }
 
   #track(source: StreamSource, request: ClientRequest): ResultStream {
@@ -107,7 +108,7 @@ export class Streams {
     if (request.signal.aborted) return stream;
     this.#open.add(stream);
     request.signal.addEventListener('abort', () => this.#open.delete(stream), { once: true });
-    if (this.#isClosed) stream.end(closing());
+    if (this.#isClosed) stream.interrupt(closing());
     return stream;
   }
 
@@ -133,6 +134,25 @@ export class Streams {
   }
 }
 
+/** graphql 16 fails on a subscription whose one field is skipped. */
+function checkRootField(operation: Operation): void {
+  const { schema, document, node } = operation;
+  const scope = {
+    schema,
+    fragments: document.fragments,
+    variables: valuesOf(operation.takeVariableValues()),
+  };
+  if (collectFields(scope, schema.getSubscriptionType()!, [node]).size > 0) return;
+  throw requestError(
+    'GRAPHQL_VALIDATION_FAILED',
+    'A subscription must select one field, which cannot be skipped.',
+    { nodes: [node] },
+  );
+}
+
 function closing(): RequestError {
-  return requestError('SERVICE_UNAVAILABLE', 'The server is shutting down.', { status: 503 });
+  return requestError('SERVICE_UNAVAILABLE', 'The server is shutting down.', {
+    status: 503,
+    headers: { connection: 'close' },
+  });
 }
