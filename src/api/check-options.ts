@@ -85,6 +85,7 @@ const SHAPES: Record<keyof Options, Shape> = {
     out: STRING,
   }),
   batching: BOOLEAN,
+  incrementalFormat: shape('"current" or "legacy"', (value) => value === 'current' || value === 'legacy'),
   cors: either(ORIGINS, group({ origin: ORIGINS, credentials: BOOLEAN })),
   persisted: group({
     documents: either(LOCATION, OBJECT, FUNCTION),

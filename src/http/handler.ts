@@ -11,8 +11,12 @@ import { Cors, type CorsOption } from './cors.js';
 import { bodyFormatOf, decodeBody, decodeQueryString } from './decode-request.js';
 import { DEV_VARIABLE, Ide } from './ide.js';
 import { readBody } from './read-body.js';
-import { addVary, Responder } from './respond.js';
-import { EVENT_STREAM, MULTIPART, streamResponse, type Framing } from './stream-response.js';
+import { addVary } from './headers.js';
+import { NO_SINGLE_CONNECTION, Notices, whyNotUpgraded } from './notices.js';
+import { Responder } from './respond.js';
+import type { Framing } from './framings.js';
+import { streamResponse } from './stream-response.js';
+import type { IncrementalFormat } from '../graphql/incremental.js';
 import type { AllowedHosts } from './allowed-hosts.js';
 
 export interface HttpOptions {
@@ -22,6 +26,8 @@ export interface HttpOptions {
   readonly cors?: CorsOption;
   /** Answers a browser's GET with GraphiQL. Off by default, except under `graphfold dev`. */
   readonly ide?: boolean;
+  /** How `@defer` and `@stream` reach a client that names no format. Default `'current'`; urql needs `'legacy'`. */
+  readonly incrementalFormat?: IncrementalFormat;
 }
 
 const NOT_NODES_REQUEST =
@@ -37,6 +43,7 @@ export class HttpHandler {
   readonly #decoders: BodyDecoders;
   readonly #ide: Ide | undefined;
   readonly cors: Cors | undefined;
+  readonly notices: Notices;
   readonly #hosts: AllowedHosts | undefined;
   #lastAccept: { readonly header: string | undefined; readonly accepted: Accepted } | undefined;
 
@@ -48,6 +55,7 @@ export class HttpHandler {
     this.#hosts = hosts;
     this.#service = service;
     this.#options = options;
+    this.notices = new Notices(service.formatter);
     this.#responder = new Responder(service.formatter, service.buffers);
     this.#decoders = new BodyDecoders(options.plugins ?? [], service);
     this.#ide = (options.ide ?? DEV_VARIABLE in process.env) ? new Ide() : undefined;
@@ -72,14 +80,20 @@ export class HttpHandler {
     const { req, res } = request;
     const isGet = req.method === 'GET' || req.method === 'HEAD';
     if (!isGet && req.method !== 'POST') {
-      throw requestError('METHOD_NOT_ALLOWED', 'Use GET or POST.', {
-        status: 405,
-        headers: { allow: 'GET, POST' },
-      });
+      const isReservation = req.method === 'PUT' && !req.headers['content-type'];
+      throw requestError(
+        'METHOD_NOT_ALLOWED',
+        isReservation ? this.notices.log(NO_SINGLE_CONNECTION) : 'Use GET or POST.',
+        {
+          status: 405,
+          headers: { allow: 'GET, POST' },
+        },
+      );
     }
-    const ideReply = isGet && this.#ide?.serve(req, res, accepted.named.has('text/html'));
+    if (isGet && req.headers['sec-websocket-key']) throw badRequest(this.notices.log(whyNotUpgraded(req)));
+    const ideReply = isGet && this.#ide?.serve(req, res, accepted.takesHtml);
     if (ideReply) return void ideReply.catch((failure: unknown) => this.#fail(res, failure, accepted));
-    if (!accepted.json && !accepted.incrementalFormat) {
+    if (!accepted.json && !accepted.parts) {
       const message = 'The Accept header must allow application/graphql-response+json or application/json.';
       throw requestError('NOT_ACCEPTABLE', message, { status: 406 });
     }
@@ -108,8 +122,8 @@ export class HttpHandler {
 
   #answer(raw: unknown, request: ClientRequest, accepted: Accepted): void {
     if (!Array.isArray(raw) && request.req.method !== 'HEAD') {
-      request.takesEvents = accepted.takesEvents;
-      request.incrementalFormat = accepted.incrementalFormat;
+      request.takesEvents = accepted.subscription !== undefined;
+      request.incrementalFormat = accepted.parts?.format;
     }
     const answer = Array.isArray(raw) ? this.#answerBatch(raw, request) : this.#service.answer(raw, request);
     if (isThenable(answer)) {
@@ -156,19 +170,22 @@ export class HttpHandler {
   /** Most requests repeat the header of the one before. */
   #acceptedBy(header: string | undefined): Accepted {
     if (!this.#lastAccept || this.#lastAccept.header !== header) {
-      this.#lastAccept = { header, accepted: parseAccept(header) };
+      this.#lastAccept = {
+        header,
+        accepted: parseAccept(header, this.#options.incrementalFormat ?? 'current'),
+      };
     }
     return this.#lastAccept.accepted;
   }
 }
 
-/** Undefined for plain JSON. A client of SSE alone gets even one result as an event, unless it has a status. */
-function framingOf(
-  { stream, body, status }: GraphQLResponse,
-  { json, takesEvents, named }: Accepted,
-): Framing | undefined {
-  if (stream) return 'hasNext' in body && named.has('multipart/mixed') ? MULTIPART : EVENT_STREAM;
-  return takesEvents && !json && status === undefined ? EVENT_STREAM : undefined;
+/** Undefined for plain JSON. */
+function framingOf({ stream, body, status }: GraphQLResponse, accepted: Accepted): Framing | undefined {
+  if (stream) return 'hasNext' in body ? accepted.parts?.framing : accepted.subscription;
+  if (!accepted.single) return undefined;
+  // graphql-sse sends a request again if its status is not 200, which is harmless only if nothing ran.
+  const hasRun = body.data !== undefined || body.errors?.some(({ path }) => path);
+  return hasRun || status === undefined ? accepted.single : undefined;
 }
 
 /** `app.use('/gql', endpoint)` is also offered `/gql/v2`, which is some other handler's. */

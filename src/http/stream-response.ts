@@ -1,38 +1,15 @@
 import type { ServerResponse } from 'node:http';
-import { toJson, type GraphQLResponse, type Payload } from '../errors/response.js';
+import type { GraphQLResponse, Payload } from '../errors/response.js';
 import { LARGE_BUFFER } from '../limits/buffer-guard.js';
 import type { Service } from '../request/service.js';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Framing } from './framings.js';
+import { setHeaders } from './headers.js';
 
-/** How results are laid out in a response that stays open. */
-export interface Framing {
-  readonly contentType: string;
-  readonly opening: string;
-  frame(json: string): string;
-  readonly closing: string;
-  readonly ping?: string;
-}
-
-/** The graphql-sse protocol, in its distinct-connections mode. */
-export const EVENT_STREAM: Framing = {
-  contentType: 'text/event-stream; charset=utf-8',
-  opening: ':\n\n',
-  frame: (json) => `event: next\ndata: ${json}\n\n`,
-  closing: 'event: complete\ndata:\n\n',
-  ping: ':\n\n',
-};
-
-/** Each part ends with the boundary, since clients hand a part on only once they have seen that. */
-export const MULTIPART: Framing = {
-  contentType: 'multipart/mixed; boundary="-"',
-  opening: '\r\n---',
-  frame: (json) => `\r\nContent-Type: application/json; charset=utf-8\r\n\r\n${json}\r\n---`,
-  closing: '--\r\n',
-};
-
-/** Well within the idle time after which proxies drop a connection. */
-export const PING_MS = 12_000;
 /** How long a stalled reader has to fetch the end of its stream. */
 const LINGER_MS = 60_000;
+/** graphql-sse misses a break that comes together with an event. */
+const BEFORE_BREAK_MS = 50;
 
 export async function streamResponse(
   res: ServerResponse,
@@ -41,8 +18,8 @@ export async function streamResponse(
   { formatter, buffers }: Service,
 ): Promise<void> {
   const { body, stream, headers } = response;
+  setHeaders(res, headers);
   res.writeHead(200, {
-    ...headers,
     'content-type': framing.contentType,
     // These also tell compression middleware and nginx not to buffer.
     'cache-control': 'no-store, no-cache, no-transform',
@@ -60,9 +37,13 @@ export async function streamResponse(
     buffers.release(res);
   });
   const { ping } = framing;
-  const pings = ping && setInterval(() => res.writableLength === 0 && write(ping), PING_MS).unref();
-  const send = (payload: Payload): void => write(framing.frame(toJson(payload)));
-  const last = (payload: Payload): Payload => ('hasNext' in body ? { ...payload, hasNext: false } : payload);
+  const pings = ping && setInterval(() => res.writableLength === 0 && write(ping.text), ping.everyMs).unref();
+  const send = (payload: Payload): void => write(framing.frame(payload));
+  const fail = (payload: Payload): void =>
+    write(
+      (framing.frameFailure ?? framing.frame)('hasNext' in body ? { ...payload, hasNext: false } : payload),
+    );
+  let { closing } = framing;
 
   try {
     write(framing.opening);
@@ -71,12 +52,15 @@ export async function streamResponse(
     if (!stream) return;
     stream.bufferedBytes = () => res.writableLength;
     for (let payload; (payload = await stream.next());) send(payload);
-    if (stream.failure) send(last(stream.failure));
+    if (stream.isInterrupted && framing.isResumed) {
+      closing = '';
+      await sleep(BEFORE_BREAK_MS);
+    } else if (stream.failure) fail(stream.failure);
   } catch (error) {
-    send(last(formatter.unserialisable(error).body));
+    fail(formatter.unserialisable(error).body);
   } finally {
     clearInterval(pings);
-    if (!res.writableEnded) res.end(framing.closing);
+    if (!res.writableEnded) res.end(closing);
     const linger = setTimeout(() => res.destroy(), res.destroyed ? 0 : LINGER_MS).unref();
     res.once('close', () => clearTimeout(linger));
   }
