@@ -1,5 +1,6 @@
 /// <reference types="node" preserve="true" />
 export { graphfold, type Endpoint } from './api/endpoint.js';
+export type { AttachOptions } from './http/websocket/upgrades.js';
 export { loadSchema } from './api/load-schema.js';
 export type { Options } from './api/options.js';
 export type { Diagnostic } from './diagnostics/diagnostic.js';

@@ -7,7 +7,7 @@ import { HotOperations } from '../execution/compiled/hot.js';
 import { Lifecycle } from '../hooks/lifecycle.js';
 import { HttpHandler, type Next } from '../http/handler.js';
 import { StandIns } from '../http/stand-in.js';
-import { Upgrades } from '../http/websocket/upgrades.js';
+import { Upgrades, type AttachOptions } from '../http/websocket/upgrades.js';
 import { meterSchema } from '../limits/meter.js';
 import { schemasOf, type Project } from '../project/project.js';
 import { Service } from '../request/service.js';
@@ -27,7 +27,7 @@ export interface Endpoint {
   /** Starts a subscription without HTTP. A refusal, or the error that ends it, is its last result. */
   subscribe(request: ExecuteRequest): Promise<AsyncIterableIterator<FormattedExecutionResult>>;
   /** Also serves graphql-ws on this server, at `path` (default `/graphql`). */
-  attach(server: Server, path?: string): void;
+  attach(server: Server, path?: string, options?: AttachOptions): void;
   /** Ends every stream and WebSocket, refuses new ones, waits for the requests under way, and closes the plugins. */
   close(): Promise<void>;
 }
@@ -64,17 +64,16 @@ export async function createEndpoint(
   const service = new Service(new Stages(project, options, hot, walksValidation));
 
   const http = new HttpHandler(service, options, hosts);
-  const upgrades = new Upgrades(service, http.cors, hosts);
+  const upgrades = new Upgrades(service, { cors: http.cors, hosts }, http.notices);
   const direct = new DirectCalls(service, new StandIns());
 
   const plugins = new Lifecycle((error) => service.formatter.log(error));
   if (startsPlugins) await plugins.start(options.plugins ?? [], project.schema, report);
 
   const close = async (): Promise<void> => {
-    await service.close();
-    // The last messages of the streams go out before their sockets close.
+    await Promise.all([upgrades.close(), service.close()]);
+    // The last messages of the streams go out before the process may end.
     await setImmediate();
-    await upgrades.close();
     await plugins.close();
   };
   const handle = (req: IncomingMessage, res: ServerResponse, next?: Next): void =>
@@ -83,7 +82,7 @@ export async function createEndpoint(
     schema: project.schema,
     execute: (request: ExecuteRequest) => direct.execute(request),
     subscribe: (request: ExecuteRequest) => direct.subscribe(request),
-    attach: (server: Server, path = '/graphql') => upgrades.attach(server, path),
+    attach: (server: Server, path = '/graphql', settings = {}) => upgrades.attach(server, path, settings),
     close,
   });
   return { endpoint, warnings: [...project.warnings, ...report.diagnostics] };

@@ -188,7 +188,7 @@ for (const [name, connect] of Object.entries(TRANSPORTS)) {
     await Promise.all([listeners(1), until(() => finish)]);
     let isClosed = false;
     const closing = endpoint.close().then(() => (isClosed = true));
-    assert.deepEqual([(await watched.ended()).map(codesOf), isClosed], [[['SERVICE_UNAVAILABLE']], false]);
+    assert.deepEqual([(await watched.ended()).flatMap(Object.keys), isClosed], [['transportError'], false]);
     finish(5);
     await closing;
     assert.deepEqual(await pending, { data: { a: 5 } });
@@ -210,7 +210,7 @@ for (const [name, connect] of Object.entries(TRANSPORTS)) {
       const watched = watch(t, connect(url), 'subscription { tick }');
       await watched.received(1);
       child.kill('SIGTERM');
-      assert.deepEqual((await watched.ended()).map(codesOf), [undefined, ['SERVICE_UNAVAILABLE']]);
+      assert.deepEqual((await watched.ended()).flatMap(Object.keys), ['data', 'transportError']);
       assert.equal((await ended).code, 0);
     });
   }

@@ -17,7 +17,7 @@ export const TRANSPORTS = {
 
 /** Gathers what a subscription gives. A WebSocket's error message is listed like a result with errors. */
 export function watch(t, client, request) {
-  const watched = { results: [], hasEnded: false };
+  const watched = { client, results: [], hasEnded: false };
   const end = (errors) => {
     if (errors) watched.results.push(Array.isArray(errors) ? { errors } : { transportError: errors });
     watched.hasEnded = true;

@@ -1,5 +1,4 @@
 import { once } from 'node:events';
-import type { IncomingMessage } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { GraphQLSchema, parse, type ExecutionResult } from 'graphql';
 import { CloseCode, handleProtocols, makeServer, type Server } from 'graphql-ws';
@@ -8,7 +7,8 @@ import { LARGE_BUFFER } from '../../limits/buffer-guard.js';
 import type { Service } from '../../request/service.js';
 import { bigIntAsString } from '../../errors/response.js';
 import { ignore } from '../../values/promises.js';
-import { PING_MS } from '../stream-response.js';
+import { PING_MS } from '../framings.js';
+import type { RequestPair } from '../stand-in.js';
 import { Connection, OperationFailure } from './connection.js';
 
 const GOING_AWAY = 1001;
@@ -19,6 +19,8 @@ export class Sockets {
   readonly #service: Service;
   readonly #handshakes: WebSocketServer;
   readonly #protocol: Server<Connection>;
+  readonly #connections = new Map<WebSocket, Connection>();
+  #isClosed = false;
 
   constructor(service: Service) {
     const { limits, formatter } = service;
@@ -51,22 +53,21 @@ export class Sockets {
     });
   }
 
-  accept(req: IncomingMessage, socket: Duplex, head: Buffer): void {
-    this.#handshakes.handleUpgrade(req, socket, head, (ws) => this.#serve(ws, req));
+  accept(handshake: RequestPair, socket: Duplex, head: Buffer): void {
+    this.#handshakes.handleUpgrade(handshake.req, socket, head, (ws) => {
+      // graphql-ws gives up after a refused handshake, and tries again after this.
+      if (this.#isClosed) goAway(ws.on('error', ignore));
+      else this.#serve(ws, handshake);
+    });
   }
 
   async close(): Promise<void> {
-    this.#handshakes.close();
-    const closeOne = async (ws: WebSocket): Promise<void> => {
-      const timer = setTimeout(() => ws.terminate(), CLOSE_WAIT_MS);
-      ws.close(GOING_AWAY, 'The server is shutting down.');
-      await once(ws, 'close').catch(ignore);
-      clearTimeout(timer);
-    };
-    await Promise.all([...this.#handshakes.clients].map(closeOne));
+    this.#isClosed = true;
+    for (const connection of this.#connections.values()) connection.leave();
+    await Promise.all([...this.#connections.keys()].map((ws) => once(ws, 'close').catch(ignore)));
   }
 
-  #serve(ws: WebSocket, req: IncomingMessage): void {
+  #serve(ws: WebSocket, handshake: RequestPair): void {
     const { limits, formatter, buffers } = this.#service;
     const send = (data: string): void => {
       if (ws.readyState !== ws.OPEN) return;
@@ -81,6 +82,8 @@ export class Sockets {
     };
     const onMessage = (handle: (data: string) => Promise<void>): void => {
       ws.on('message', (data: Buffer) => {
+        // Its answer could not be sent, and the client would send it again elsewhere.
+        if (ws.readyState !== ws.OPEN && this.#isClosed) return;
         handle(data.toString()).catch((error: unknown) => {
           const isClientsFault =
             error instanceof RangeError ||
@@ -92,10 +95,12 @@ export class Sockets {
     };
     const close = (code?: number, reason = ''): void =>
       ws.close(code, Buffer.byteLength(reason) > 120 ? '' : reason);
-    const closed = this.#protocol.opened(
-      { protocol: ws.protocol, send, close, onMessage },
-      new Connection(this.#service, req, () => ws.bufferedAmount),
-    );
+    const connection = new Connection(this.#service, handshake, {
+      bufferedBytes: () => ws.bufferedAmount,
+      goAway: () => goAway(ws),
+    });
+    this.#connections.set(ws, connection);
+    const closed = this.#protocol.opened({ protocol: ws.protocol, send, close, onMessage }, connection);
 
     let isAlive = true;
     const pings = setInterval(() => {
@@ -108,7 +113,13 @@ export class Sockets {
     ws.on('error', ignore).once('close', (code, reason) => {
       clearInterval(pings);
       buffers.release(ws);
+      this.#connections.delete(ws);
       closed(code, String(reason)).catch((error: unknown) => formatter.log(error));
     });
   }
+}
+
+function goAway(ws: WebSocket): void {
+  const timer = setTimeout(() => ws.terminate(), CLOSE_WAIT_MS).unref();
+  ws.once('close', () => clearTimeout(timer)).close(GOING_AWAY, 'The server is shutting down.');
 }

@@ -1,12 +1,22 @@
 import type { IncomingMessage, Server } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { TLSSocket } from 'node:tls';
+import type { RequestHandler } from 'express';
 import { schemaError } from '../../diagnostics/schema-error.js';
+import { checkShapes, FUNCTION, oneOrMany } from '../../options/shapes.js';
 import type { Service } from '../../request/service.js';
+import { toList, type OneOrMany } from '../../values/collections.js';
+import { isObject } from '../../values/guards.js';
 import { ignore } from '../../values/promises.js';
-import type { Cors } from '../cors.js';
+import type { Notices } from '../notices.js';
+import { StandIns } from '../stand-in.js';
+import { checkHandshake, refuse, runMiddleware, type Guards } from './handshake.js';
 import type { Sockets } from './sockets.js';
-import type { AllowedHosts } from '../allowed-hosts.js';
+
+export interface AttachOptions {
+  /** Express middleware for each handshake, such as a session's. One that answers or fails refuses the WebSocket. */
+  readonly middleware?: OneOrMany<RequestHandler>;
+}
 
 const PATH = Symbol.for('graphfold.webSocketPath');
 
@@ -15,18 +25,19 @@ type UpgradeListener = (req: IncomingMessage, socket: Duplex, head: Buffer) => v
 /** Takes the WebSocket handshakes that are meant for one endpoint. */
 export class Upgrades {
   readonly #service: Service;
-  readonly #cors: Cors | undefined;
-  readonly #hosts: AllowedHosts | undefined;
+  readonly #guards: Guards;
+  readonly #notices: Notices;
+  readonly #standIns = new StandIns();
   #sockets: Promise<Sockets> | undefined;
   #isClosed = false;
 
-  constructor(service: Service, cors: Cors | undefined, hosts: AllowedHosts | undefined) {
-    this.#hosts = hosts;
+  constructor(service: Service, guards: Guards, notices: Notices) {
     this.#service = service;
-    this.#cors = cors;
+    this.#guards = guards;
+    this.#notices = notices;
   }
 
-  attach(server: Server, path: string): void {
+  attach(server: Server, path: string, options: AttachOptions): void {
     if (typeof server?.listeners !== 'function' || typeof server === 'function') {
       throw schemaError(
         'attach() needs the HTTP server.',
@@ -35,18 +46,29 @@ export class Upgrades {
     }
     if (typeof path !== 'string' || !path.startsWith('/'))
       throw schemaError('The path for attach() must start with "/".');
+    checkShapes(options, { middleware: oneOrMany(FUNCTION) }, 'attach.');
+    const middleware = toList(options.middleware ?? []);
     const own = trimmed(path);
     if (pathsOn(server).includes(own)) throw schemaError(`An endpoint is already attached at ${path}.`);
 
     const listener: UpgradeListener = (req, socket, head) => {
       const isWebSocket = asksForWebSocket(req);
       const asked = trimmed(req.url ?? '');
-      if (isWebSocket && asked === own) return this.#accept(req, socket, head);
+      if (isWebSocket && asked === own)
+        return void this.#accept(server, middleware, req, socket, head).catch((error: unknown) =>
+          this.#fail(socket, error),
+        );
       // Node leaves every upgrade to these listeners. If none is someone else's, the last one tidies up.
       const paths = pathsOn(server);
       if (paths.includes(undefined) || paths.at(-1) !== own) return;
       if (!isWebSocket) serveWithoutUpgrade(server, req, socket, head);
-      else if (!paths.includes(asked)) refuseHandshake(socket, '404 Not Found');
+      else if (!paths.includes(asked))
+        refuse(socket, {
+          status: 404,
+          reason: this.#notices.log(
+            `A WebSocket was asked for at a path that has none. They are attached at ${paths.map((at) => at || '/').join(', ')}.`,
+          ),
+        });
     };
     server.on('upgrade', Object.assign(listener, { [PATH]: own }));
     declineOtherUpgrades(server, () => !pathsOn(server).includes(undefined));
@@ -57,23 +79,31 @@ export class Upgrades {
     await (await this.#sockets)?.close();
   }
 
-  #accept(req: IncomingMessage, socket: Duplex, head: Buffer): void {
-    if (this.#isClosed) return refuseHandshake(socket, '503 Service Unavailable');
-    if (this.#hosts?.refusalOf(req.headers.host)) return refuseHandshake(socket, '403 Forbidden');
-    // Browsers let any page open a WebSocket, with the visitor's cookies, so CORS must be applied here.
-    const { origin, host } = req.headers;
-    if (origin !== undefined && !(URL.canParse(origin) && new URL(origin).host === host?.toLowerCase())) {
-      if (!this.#cors?.allows(origin)) return refuseHandshake(socket, '403 Forbidden');
-      if (!this.#cors.credentials) delete req.headers.cookie;
-    }
+  async #accept(
+    server: Server,
+    middleware: readonly RequestHandler[],
+    req: IncomingMessage,
+    socket: Duplex,
+    head: Buffer,
+  ): Promise<void> {
     socket.on('error', ignore);
-    this.#sockets ??= import('./sockets.js').then(({ Sockets }) => new Sockets(this.#service));
-    this.#sockets
-      .then((sockets) => sockets.accept(req, socket, head))
-      .catch((error: unknown) => {
-        this.#service.formatter.log(error);
-        socket.destroy();
-      });
+    const handshake = await this.#standIns.around(req, server);
+    const refusal = checkHandshake(req, this.#guards);
+    if (refusal) return refuse(socket, { ...refusal, reason: this.#notices.log(refusal.reason) });
+    await runMiddleware(middleware, handshake, socket);
+    const sockets = await (this.#sockets ??= import('./sockets.js').then(
+      ({ Sockets }) => new Sockets(this.#service),
+    ));
+    if (this.#isClosed) void sockets.close();
+    sockets.accept(handshake, socket, head);
+  }
+
+  /** As in Express, an error with the status of a client's fault is a middleware's way to refuse. */
+  #fail(socket: Duplex, error: unknown): void {
+    const status = Number(isObject(error) && (error.status ?? error.statusCode));
+    const isRefusal = Number.isInteger(status) && status >= 400 && status < 500;
+    if (!isRefusal) this.#service.formatter.log(error);
+    refuse(socket, { status: isRefusal ? status : 500, reason: '' });
   }
 }
 
@@ -81,14 +111,8 @@ function trimmed(url: string): string {
   return url.replace(/\/?(\?.*)?$/, '');
 }
 
-function pathsOn(server: Server): unknown[] {
-  return server.listeners('upgrade').map((listener) => Reflect.get(listener, PATH) as unknown);
-}
-
-function refuseHandshake(socket: Duplex, status: string): void {
-  socket
-    .on('error', ignore)
-    .end(`HTTP/1.1 ${status}\r\nconnection: close\r\ncontent-length: 0\r\n\r\n`, () => socket.destroy());
+function pathsOn(server: Server): (string | undefined)[] {
+  return server.listeners('upgrade').map((listener) => Reflect.get(listener, PATH) as string | undefined);
 }
 
 function asksForWebSocket(req: IncomingMessage): boolean {
