@@ -8,19 +8,29 @@ export interface Params {
   readonly variables: Record<string, unknown> | undefined;
   readonly extensions: Record<string, unknown> | undefined;
   readonly documentId: string | undefined;
+  /** `id` and `queryId`. They count last, since some clients number their requests with `id`. */
+  readonly otherIds: readonly string[];
 }
+
+const NO_IDS: readonly string[] = [];
 
 export function readParams(raw: unknown): Params {
   if (!isRecord(raw)) throw badRequest('A request must be a JSON object with a "query".');
-  const id = raw.documentId ?? raw.id ?? raw.queryId;
+  const documentId = readId(raw.documentId) ?? readId(raw.doc_id);
+  const hasOtherIds = documentId === undefined && (raw.id ?? raw.queryId) !== undefined;
   return {
     query: readText(raw.query, 'query'),
     operationName: readText(raw.operationName, 'operationName'),
     variables: readMap(raw.variables, 'variables'),
     extensions: readMap(raw.extensions, 'extensions'),
-    // Some clients number their requests with `id`, so one of another type is not an error.
-    documentId: typeof id === 'number' ? String(id) : typeof id === 'string' && id !== '' ? id : undefined,
+    documentId,
+    otherIds: hasOtherIds ? [raw.id, raw.queryId].flatMap((id) => readId(id) ?? []) : NO_IDS,
   };
+}
+
+/** A value of another type is not an error, since it may not be meant as the id of a document. */
+function readId(id: unknown): string | undefined {
+  return typeof id === 'number' ? String(id) : typeof id === 'string' && id !== '' ? id : undefined;
 }
 
 function readText(value: unknown, name: string): string | undefined {

@@ -14,7 +14,7 @@ export interface BodyFormat {
 
 const LONG_BODY = 65_536;
 const PLAIN_JSON: BodyFormat = { isQuery: false };
-const PARAMS = ['query', 'operationName', 'variables', 'extensions', 'documentId', 'id', 'queryId'];
+const PARAMS = ['query', 'operationName', 'variables', 'extensions', 'documentId', 'doc_id', 'id', 'queryId'];
 
 /**
  * Only types that a browser will not send to another origin without asking first. That is the defence

@@ -30,13 +30,14 @@ for (const [name, documents] of Object.entries({
     const { post, get } = await serve(t, { ...OPTIONS, persisted: { documents, only: true } });
     for (const request of [
       { documentId: 'k' },
+      { doc_id: 'k' },
       { id: 'k' },
       { queryId: 'k' },
       { extensions: { persistedQuery: { version: 1, sha256Hash: 'k' } } },
     ]) {
       assert.deepEqual((await post(request)).body, ONE);
     }
-    assert.deepEqual((await get({ documentId: 'k' })).body, ONE);
+    for (const name of ['documentId', 'doc_id']) assert.deepEqual((await get({ [name]: 'k' })).body, ONE);
     for (const id of ['other', 'constructor', '__proto__']) {
       assert.deepEqual(codesOf((await post({ id })).body), ['PERSISTED_QUERY_NOT_FOUND']);
     }
@@ -46,6 +47,29 @@ for (const [name, documents] of Object.entries({
     }
   });
 }
+
+test('the number of a request hides neither a hash nor an id', async (t) => {
+  const extensions = hashed('{ a }');
+  const numbered = { 1: '{ cup { ml } }' };
+  const documents = { ...numbered, k: '{ a }', [extensions.persistedQuery.sha256Hash]: '{ a }' };
+  const { post } = await serve(t, { ...OPTIONS, persisted: { documents, only: true } });
+  for (const request of [
+    { id: 1, extensions },
+    { id: 2, extensions },
+    { id: 2, extensions, query: '{ a }' },
+    { documentId: 'other', extensions },
+    { id: 1, doc_id: 'k' },
+    { id: 2, queryId: 'k' },
+    { id: 'k', extensions: hashed('other') },
+  ]) {
+    assert.deepEqual((await post(request)).body, ONE, JSON.stringify(request));
+  }
+  assert.deepEqual(codesOf((await post({ id: 1, doc_id: 'other' })).body), ['PERSISTED_QUERY_NOT_FOUND']);
+
+  const automatic = await serve(t, { ...OPTIONS, persisted: { documents: numbered, automatic: true } });
+  await automatic.post({ query: '{ a }', extensions });
+  assert.deepEqual((await automatic.post({ id: 1, extensions })).body, ONE);
+});
 
 test('automatic: the hash is checked, and only valid text is stored', async (t) => {
   const store = new Map();

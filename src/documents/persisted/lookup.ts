@@ -60,36 +60,44 @@ export class QueryLookup {
   }
 
   find(
-    { query, documentId, extensions }: Params,
+    { query, documentId, otherIds, extensions }: Params,
     audience: string | undefined,
     { checks }: DocumentCache,
   ): MaybePromise<FoundQuery> {
     const isOn = this.#find !== undefined || this.#store !== undefined;
     if (!isOn && query !== undefined) return { text: query };
     const hash = hashOf(extensions);
-    const id = documentId ?? hash;
-    if (id === undefined) return this.#fromText(query, undefined, audience);
+    if ((documentId ?? hash ?? otherIds[0]) === undefined) return this.#fromText(query, undefined, audience);
     if (!isOn) throw requestError('PERSISTED_QUERY_NOT_SUPPORTED', 'PersistedQueryNotSupported', UNCACHED);
     // An `id` beside a text may be only the client's number for the request.
     if (query !== undefined && !this.#only) return this.#fromText(query, hash, audience);
 
-    return andThen(this.#find?.(id), (text) => {
-      if (
-        typeof text === 'string' &&
-        (query ?? text) === text &&
-        this.#gate.admits(id, text, audience, checks)
-      )
-        return { text };
+    const listed = (id: string | undefined): FoundText =>
+      id === undefined
+        ? undefined
+        : andThen(this.#find?.(id), (text) =>
+            typeof text === 'string' &&
+            (query === undefined || query === text) &&
+            this.#gate.admits(id, text, audience, checks)
+              ? text
+              : undefined,
+          );
+    const found = firstText([
+      () => listed(documentId),
+      () => listed(hash),
+      () => this.#stored(hash, audience),
+      ...otherIds.map((id) => () => listed(id)),
+    ]);
+    return andThen(found, (text) => {
+      if (typeof text === 'string') return { text };
       if (query !== undefined) throw required();
-      const stored =
-        hash && HASH.test(hash)
-          ? attempt(() => this.#store?.get(keyOf(hash, audience)), this.#onStoreError)
-          : undefined;
-      return andThen(stored, (storedText) => {
-        if (typeof storedText === 'string') return { text: storedText };
-        throw requestError('PERSISTED_QUERY_NOT_FOUND', 'PersistedQueryNotFound', UNCACHED);
-      });
+      throw requestError('PERSISTED_QUERY_NOT_FOUND', 'PersistedQueryNotFound', UNCACHED);
     });
+  }
+
+  #stored(hash: string | undefined, audience: string | undefined): FoundText {
+    if (hash === undefined || !HASH.test(hash)) return undefined;
+    return attempt(() => this.#store?.get(keyOf(hash, audience)), this.#onStoreError);
   }
 
   #fromText(text: string | undefined, hash: string | undefined, audience: string | undefined): FoundQuery {
@@ -108,6 +116,13 @@ export class QueryLookup {
       register: () => attempt(() => store.set(keyOf(hash, audience), text), this.#onStoreError),
     };
   }
+}
+
+function firstText(sources: readonly (() => FoundText)[], from = 0): FoundText {
+  const source = sources[from];
+  return (
+    source && andThen(source(), (text) => (typeof text === 'string' ? text : firstText(sources, from + 1)))
+  );
 }
 
 /** One audience's text may name what is hidden from another, and an error would quote it. */
