@@ -71,6 +71,26 @@ test('the number of a request hides neither a hash nor an id', async (t) => {
   assert.deepEqual((await automatic.post({ id: 1, extensions })).body, ONE);
 });
 
+test('a text beside its id may differ in layout and in the order of definitions, and in nothing else', async (t) => {
+  const [operation, fragment] = [
+    'query Q($b: Boolean! = true) { ...F }',
+    'fragment F on Query { a @include(if: $b) }',
+  ];
+  const documents = { k: `${operation} ${fragment}` };
+  const { post } = await serve(t, { ...OPTIONS, persisted: { documents, only: true } });
+  assert.deepEqual((await post({ id: 'k', query: `${fragment}\n# note\n${operation},` })).body, ONE);
+  for (const query of [
+    operation,
+    documents.k.replace('true', 'false'),
+    `${documents.k} query R { a }`,
+    `${documents.k} query`,
+    `${documents.k} "`,
+    documents.k + ' '.repeat(1000),
+  ]) {
+    assert.deepEqual(codesOf((await post({ id: 'k', query })).body), ['PERSISTED_QUERY_REQUIRED'], query);
+  }
+});
+
 test('automatic: the hash is checked, and only valid text is stored', async (t) => {
   const store = new Map();
   const { post } = await serve(t, { ...OPTIONS, persisted: { automatic: { store } } });

@@ -7,6 +7,7 @@ import { badRequest, requestError, type RequestError } from '../../errors/reques
 import type { DocumentCache } from '../cache.js';
 import { AudienceGate } from './audience-gate.js';
 import { loadManifest, sha256 } from './manifest.js';
+import { hasSameDefinitions } from './same-definitions.js';
 
 type FoundText = MaybePromise<string | null | undefined>;
 
@@ -77,7 +78,7 @@ export class QueryLookup {
         ? undefined
         : andThen(this.#find?.(id), (text) =>
             typeof text === 'string' &&
-            (query === undefined || query === text) &&
+            (query === undefined || hasSameDefinitions(query, text)) &&
             this.#gate.admits(id, text, audience, checks)
               ? text
               : undefined,
