@@ -1,25 +1,11 @@
-import {
-  Kind,
-  NoUnusedFragmentsRule,
-  print,
-  separateOperations,
-  specifiedRules,
-  validate,
-  visit,
-  type ASTNode,
-  type DefinitionNode,
-  type DocumentNode,
-  type FragmentDefinitionNode,
-  type GraphQLSchema,
-  type OperationDefinitionNode,
-} from 'graphql';
+import { isExecutableDefinitionNode, Kind, print, separateOperations, type DefinitionNode } from 'graphql';
 import { Report } from '../../diagnostics/report.js';
 import { selectorsOf } from '../../files/locations.js';
-import { responseKeyOf } from '../../graphql/collect-fields.js';
-import { nameNode } from '../../sdl/nodes.js';
 import { readGraphQLFiles } from '../../sdl/read.js';
 import { groupBy } from '../../values/collections.js';
+import { bodiesOf, type BodySettings } from './bodies.js';
 import { APOLLO_FORMAT, sha256 } from './manifest.js';
+import { labelOf, operationOf, type Executable } from './orders.js';
 
 interface ManifestEntry {
   readonly id: string;
@@ -34,31 +20,39 @@ export interface Manifest {
   readonly operations: readonly ManifestEntry[];
 }
 
-type Executable = OperationDefinitionNode | FragmentDefinitionNode;
+export interface BuiltManifest {
+  readonly manifest: Manifest;
+  /** The names of the operations that the client answers by itself. */
+  readonly local: readonly string[];
+}
 
-/** One entry per operation, with the fragments that it needs from any file. Throws a `SchemaError`. */
-export function buildManifest(folder: string, schema: GraphQLSchema, addTypename: boolean): Manifest {
+/** Lists each operation, with the fragments that it needs from any file. Throws a `SchemaError`. */
+export function buildManifest(folder: string, settings: BodySettings): BuiltManifest {
   const report = new Report();
   const definitions = readGraphQLFiles(selectorsOf([folder]), 'operations', {}, report);
   report.throwIfErrors();
-  const documents = separateOperations({
-    kind: Kind.DOCUMENT,
-    definitions: distinctExecutables(definitions, report),
-  });
-  const operations = Object.entries(documents).map(([name, document]) =>
-    toEntry(name, addTypename ? withTypename(document) : document, schema, report),
+  const written = namedExecutables(
+    settings.client?.hasLocalSchema ? definitions.filter(isExecutableDefinitionNode) : definitions,
+    report,
   );
-  if (operations.length === 0 && !report.hasErrors) report.error(`There is no operation in ${folder}.`);
+  const documents = separateOperations({ kind: Kind.DOCUMENT, definitions: distinct(written, report) });
+  const operations: ManifestEntry[] = [];
+  const local: string[] = [];
+  for (const [name, document] of Object.entries(documents)) {
+    const type = operationOf(document).operation;
+    const bodies = bodiesOf(document, written, settings, report);
+    if (bodies.length === 0) local.push(name);
+    operations.push(...bodies.map((body) => ({ id: sha256(body), name, type, body })));
+  }
+  if (operations.length === 0 && !report.hasErrors)
+    report.error(`There is no operation ${local.length > 0 ? 'for the server ' : ''}in ${folder}.`);
   report.throwIfErrors();
-  return {
-    format: APOLLO_FORMAT,
-    version: 1,
-    operations: operations.sort((a, b) => (a.name < b.name ? -1 : 1)),
-  };
+  operations.sort((a, b) => Number(a.name > b.name) - Number(a.name < b.name));
+  return { manifest: { format: APOLLO_FORMAT, version: 1, operations }, local };
 }
 
-function distinctExecutables(definitions: readonly DefinitionNode[], report: Report): Executable[] {
-  const named = definitions.filter((node): node is Executable => {
+function namedExecutables(definitions: readonly DefinitionNode[], report: Report): Executable[] {
+  return definitions.filter((node): node is Executable => {
     if (node.kind !== Kind.OPERATION_DEFINITION && node.kind !== Kind.FRAGMENT_DEFINITION) {
       report.error(
         'A schema definition does not belong among operations.',
@@ -71,38 +65,12 @@ function distinctExecutables(definitions: readonly DefinitionNode[], report: Rep
       report.error('An operation needs a name to be persisted.', [node], 'Name it: query Name { ... }');
     return node.name !== undefined;
   });
-  const labelOf = (node: Executable): string =>
-    `${node.kind === Kind.FRAGMENT_DEFINITION ? 'fragment' : 'operation'} ${node.name?.value}`;
-  return [...groupBy(named, labelOf)].map(([label, group]) => {
+}
+
+function distinct(executables: readonly Executable[], report: Report): Executable[] {
+  return [...groupBy(executables, labelOf)].map(([label, group]) => {
     if (new Set(group.map(print)).size > 1)
       report.error(`The ${label} is defined in different ways.`, group, 'Rename one.');
     return group[0];
   });
-}
-
-function withTypename(document: DocumentNode): DocumentNode {
-  const typename = { kind: Kind.FIELD, name: nameNode('__typename') } as const;
-  return visit(document, {
-    SelectionSet(node, _key, parent) {
-      const isRoot = (parent as ASTNode).kind === Kind.OPERATION_DEFINITION;
-      const hasIt = node.selections.some(
-        (field) => field.kind === Kind.FIELD && responseKeyOf(field) === '__typename',
-      );
-      return isRoot || hasIt ? undefined : { ...node, selections: [...node.selections, typename] };
-    },
-  });
-}
-
-function toEntry(name: string, document: DocumentNode, schema: GraphQLSchema, report: Report): ManifestEntry {
-  const operation = document.definitions.find((node) => node.kind === Kind.OPERATION_DEFINITION)!;
-  const rules = specifiedRules.filter((rule) => rule !== NoUnusedFragmentsRule);
-  for (const error of validate(schema, document, rules)) report.error(error.message, error.nodes);
-  if (!schema.getRootType(operation.operation))
-    report.error(`The schema has no ${operation.operation} type.`, [operation]);
-  // The operation, then its fragments by name, so that an id does not depend on how the files are named.
-  const fragments = document.definitions
-    .filter((node) => node.kind === Kind.FRAGMENT_DEFINITION)
-    .sort((a, b) => (a.name.value < b.name.value ? -1 : 1));
-  const body = print({ kind: Kind.DOCUMENT, definitions: [operation, ...fragments] });
-  return { id: sha256(body), name, type: operation.operation, body };
 }
