@@ -17,6 +17,12 @@ export const REFERENCE_HOOK = '__resolveReference';
 
 type ResolveReference = (reference: unknown, context: unknown, info: GraphQLResolveInfo) => unknown;
 
+/** There is no type if the lookup gave nothing, or an error. */
+interface Found {
+  readonly entity: unknown;
+  readonly typeName?: string | undefined;
+}
+
 function referenceHookOf(type: GraphQLNamedType): ResolveReference | undefined {
   return (type.extensions.hooks as Record<string, ResolveReference> | undefined)?.[REFERENCE_HOOK];
 }
@@ -81,20 +87,31 @@ class Entities {
 
   /** A failure is returned, so that it costs only its own place in the list. */
   resolve(given: unknown, context: unknown, info: GraphQLResolveInfo): MaybePromise<unknown> {
-    const find = (): MaybePromise<unknown> => {
-      const view = getOrCreate(this.#views, info.schema, () => new EntityView(this.#tree, info.schema));
-      const type = this.#typeNamedBy(given, view, info.schema);
-      const reference = view.withoutHidden(given, type.name);
-      const hook = referenceHookOf(type);
-      return andThen(hook ? hook(reference, context, info) : reference, (entity) => {
-        if (entity === null || entity === undefined || entity instanceof Error) return entity;
-        const name = isInterfaceType(type)
-          ? (type.resolveType ?? defaultTypeResolver)(entity, context, info, type)
-          : type.name;
-        return andThen(name, (concrete) => this.#note(entity, concrete ?? type.name, info));
+    const findAndNote = (): MaybePromise<unknown> =>
+      andThen(this.#find(given, context, info), ({ entity, typeName }) =>
+        typeName === undefined ? entity : this.#note(entity, typeName, info),
+      );
+    return attempt(findAndNote, (error) => (error instanceof Error ? error : new Error(String(error))));
+  }
+
+  #find(given: unknown, context: unknown, info: GraphQLResolveInfo): MaybePromise<Found> {
+    const view = getOrCreate(this.#views, info.schema, () => new EntityView(this.#tree, info.schema));
+    const type = this.#typeNamedBy(given, view, info.schema);
+    const reference = view.withoutHidden(given, type.name);
+    const hook = referenceHookOf(type);
+    return andThen(hook ? hook(reference, context, info) : reference, (entity): MaybePromise<Found> => {
+      if (entity === null || entity === undefined || entity instanceof Error) return { entity };
+      if (!isInterfaceType(type)) return { entity, typeName: type.name };
+      return andThen((type.resolveType ?? defaultTypeResolver)(entity, context, info, type), (typeName) => {
+        const member = hook
+          ? undefined
+          : info.schema.getPossibleTypes(type).find(({ name }) => name === typeName);
+        // Nothing has been looked up yet, so the member is asked as if the router had named it.
+        return member && referenceHookOf(member)
+          ? this.#find({ ...(reference as object), __typename: typeName }, context, info)
+          : { entity, typeName: typeName ?? type.name };
       });
-    };
-    return attempt(find, (error) => (error instanceof Error ? error : new Error(String(error))));
+    });
   }
 
   /** One record may stand for several types. They are asked for in the order in which they were found. */
