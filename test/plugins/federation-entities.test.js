@@ -1,8 +1,10 @@
 import assert from 'node:assert/strict';
+import { test } from 'node:test';
 import { batch } from 'graphfold';
 import { auth } from 'graphfold/auth';
 import { subgraph } from 'graphfold/federation';
 import { testOnEachPath } from '../support/paths.js';
+import { schemaOf } from '../support/project.js';
 import { codesOf } from '../support/server.js';
 
 const LINK = 'extend schema @link(url: "https://specs.apollo.dev/federation/v2.3", import: ["@key"])';
@@ -73,4 +75,19 @@ testOnEachPath("a member's @auth, @visible and keys hold through its interface",
   const result = await ask(FIND, { all: [pet('Cat', { chip: 7 }), pet('Dog'), pet('Eel')] });
   assert.deepEqual(codesOf(result), ['UNAUTHENTICATED', 'BAD_USER_INPUT']);
   assert.deepEqual(references, [{ __typename: 'Cat', id: 'Cat' }]);
+});
+
+const STUB = 'type Stub @key(fields: "id", resolvable: false) { id: ID }';
+
+test('_Entity lists only what can be resolved, and is absent if nothing can', async () => {
+  const typeDefs = `${PET} ${STUB}
+    type Cat implements Pet @key(fields: "id", resolvable: false) { id: ID }
+    type Cup @key(fields: "id", resolvable: false) @key(fields: "sku") { id: ID, sku: ID }`;
+  const some = await schemaOf({}, { typeDefs, plugins: [subgraph()] });
+  assert.deepEqual(some.getType('_Entity').getTypes().map(String), ['Cat', 'Cup']);
+  const none = await schemaOf({}, { typeDefs: `${LINK} ${STUB}`, plugins: [subgraph()] });
+  assert.deepEqual(
+    [none.getType('_Entity'), Object.keys(none.getQueryType().getFields())],
+    [undefined, ['_service']],
+  );
 });

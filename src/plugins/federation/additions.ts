@@ -1,6 +1,7 @@
 import { isTypeExtensionNode, Kind, parse, Source, type DefinitionNode } from 'graphql';
 import { SyntaxTree, type Problems } from '../../index.js';
 import { asKind, declaredName, fieldsOf, isSchemaBlock, nameOf } from './nodes.js';
+import { resolvableEntities } from './resolvable.js';
 import { Vocabulary } from './vocabulary.js';
 
 const OWN_TYPES = ['_Any', '_Entity', '_Service'];
@@ -14,10 +15,7 @@ function treeFrom(definitions: readonly DefinitionNode[]): SyntaxTree {
 export function addFederation(tree: SyntaxTree, problems: Problems): SyntaxTree {
   const vocabulary = new Vocabulary(tree, problems);
   const declarations = tree.ast.definitions;
-  const entities = declarations
-    .filter((node) => node.kind === Kind.OBJECT_TYPE_DEFINITION || node.kind === Kind.OBJECT_TYPE_EXTENSION)
-    .filter((node) => vocabulary.usesOf('@key', node).length > 0)
-    .map(nameOf);
+  const entities = resolvableEntities(declarations, vocabulary);
   const query = tree.rootName('query');
   const hasBlock = declarations.some((node) => node.kind === Kind.SCHEMA_DEFINITION);
   const sdl = [
