@@ -4,7 +4,7 @@ import { batch } from 'graphfold';
 import { auth } from 'graphfold/auth';
 import { subgraph } from 'graphfold/federation';
 import { testOnEachPath } from '../support/paths.js';
-import { schemaOf } from '../support/project.js';
+import { schemaOf, withWarnings } from '../support/project.js';
 import { codesOf } from '../support/server.js';
 
 const LINK = 'extend schema @link(url: "https://specs.apollo.dev/federation/v2.3", import: ["@key"])';
@@ -89,5 +89,18 @@ test('_Entity lists only what can be resolved, and is absent if nothing can', as
   assert.deepEqual(
     [none.getType('_Entity'), Object.keys(none.getQueryType().getFields())],
     [undefined, ['_service']],
+  );
+});
+
+test('__resolveReference on an unresolvable key is a warning', async (t) => {
+  const resolvers = { Stub: { __resolveReference: () => null } };
+  const { warnings } = await withWarnings(
+    t,
+    { 'schema/a.graphql': `${LINK}\n${STUB}` },
+    { resolvers, plugins: [subgraph()] },
+  );
+  assert.match(
+    warnings,
+    /Stub\.__resolveReference never runs, since each @key of Stub has resolvable: false\.[^]*a\.graphql:2:11/,
   );
 });

@@ -67,11 +67,20 @@ export function checkReferenceHooks(schema: GraphQLSchema, problems: Problems): 
   );
   for (const type of Object.values(schema.getTypeMap())) {
     if (!referenceHookOf(type) || vocabulary.resolvableKeysOf(type.astNode).length > 0) continue;
-    problems.error(
-      `${type.name} has ${REFERENCE_HOOK}, but no resolvable @key.`,
-      [type.astNode],
-      'Add a @key, or remove the resolver.',
-    );
+    const keys = vocabulary.usesOf('@key', type.astNode);
+    if (keys.length > 0) {
+      problems.warn(
+        `${type.name}.${REFERENCE_HOOK} never runs, since each @key of ${type.name} has resolvable: false.`,
+        keys,
+        'Make a key resolvable, or remove the resolver.',
+      );
+    } else {
+      problems.error(
+        `${type.name} has ${REFERENCE_HOOK}, but no resolvable @key.`,
+        [type.astNode],
+        'Add a @key, or remove the resolver.',
+      );
+    }
   }
 }
 
