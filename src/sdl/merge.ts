@@ -62,7 +62,7 @@ class Merger {
     const [first] = group;
     if (group.length === 1 && !hasRepeats(first)) return first;
     // Members of a base come before those of its extensions, whichever file is read first.
-    const ordered = [...group.filter((node) => !isExtension(node)), ...group.filter(isExtension)];
+    const ordered = group.toSorted((a, b) => rankOf(a) - rankOf(b));
     if (isSchemaDeclaration(first)) return this.#mergeSchema(ordered as Group<SchemaDeclaration>);
     if (first.kind !== Kind.DIRECTIVE_DEFINITION)
       return this.#mergeType(name, ordered as Group<TypeDeclaration>);
@@ -155,6 +155,12 @@ class Merger {
       return kept;
     });
   }
+}
+
+/** An extension that a plugin has made a definition, for want of a base, gives way to a base that comes later. */
+function rankOf(node: Declaration): number {
+  if (isExtension(node)) return 2;
+  return node.loc?.startToken.value === 'extend' ? 1 : 0;
 }
 
 function distinct(types: readonly NamedTypeNode[]): NamedTypeNode[] {

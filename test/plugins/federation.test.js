@@ -137,7 +137,7 @@ for (const [sdl, message, column, resolvers] of [
   ['type A @key(fields: "id {") { id: ID }', '@key on A is not a selection of fields.', 21],
   ['type A { a: Int @requires(fields: "z") }', '@requires on A.a names A.z, which is not a field.', 35],
   ['type A { a: A @provides(fields: "z") }', '@provides on A.a names A.z, which is not a field.', 33],
-  ['extend type Typo { a: Int }', 'Typo is extended but never defined.', 13],
+  ['extend scalar ID @tag(name: "a")', 'ID is built into GraphQL and cannot be changed.', 15],
   [link('import: ["@kye"]'), 'Federation has no "@kye" to import.', 70],
   [
     'type A { id: ID }',

@@ -1,6 +1,7 @@
-import { isTypeExtensionNode, Kind, parse, Source, type DefinitionNode } from 'graphql';
+import { Kind, parse, Source, type DefinitionNode } from 'graphql';
 import { SyntaxTree, type Problems } from '../../index.js';
-import { asKind, declaredName, fieldsOf, isSchemaBlock, nameOf } from './nodes.js';
+import { withOwnBase } from './foreign-types.js';
+import { asKind, declaredName, fieldsOf, isSchemaBlock, lacksBase, nameOf } from './nodes.js';
 import { resolvableEntities } from './resolvable.js';
 import { Vocabulary } from './vocabulary.js';
 
@@ -11,7 +12,7 @@ function treeFrom(definitions: readonly DefinitionNode[]): SyntaxTree {
   return SyntaxTree.from({ kind: Kind.DOCUMENT, definitions });
 }
 
-/** Adds federation's definitions and root fields, and gives a base to each entity that is owned elsewhere. */
+/** Adds federation's definitions and root fields, and gives a base to each type that is owned elsewhere. */
 export function addFederation(tree: SyntaxTree, problems: Problems): SyntaxTree {
   const vocabulary = new Vocabulary(tree, problems);
   const declarations = tree.ast.definitions;
@@ -26,12 +27,9 @@ export function addFederation(tree: SyntaxTree, problems: Problems): SyntaxTree 
     entities.length > 0 ? `union _Entity = ${entities.join(' | ')}` : '',
     query === undefined && hasBlock ? 'extend schema { query: Query }' : '',
   ];
-  const based = declarations.map((node) =>
-    isTypeExtensionNode(node) && (vocabulary.usesOf('@key', node).length > 0 || nameOf(node) === query)
-      ? asKind(node, 'Definition')
-      : node,
+  return treeFrom(declarations.map(withOwnBase)).append(
+    parse(new Source(sdl.join('\n'), 'graphfold/federation')),
   );
-  return treeFrom(based).append(parse(new Source(sdl.join('\n'), 'graphfold/federation')));
 }
 
 /** The SDL to publish: what the subgraph's authors wrote, without what `addFederation` gave it. */
@@ -50,14 +48,16 @@ export function asWritten(tree: SyntaxTree): SyntaxTree {
         : node,
     )
     .filter((node) => declaredName(node) !== query || fieldsOf(node).length > 0);
+  const roots = [query, tree.rootName('mutation'), tree.rootName('subscription')];
   const names = new Set(written.map(declaredName));
 
   return treeFrom(
     written.flatMap((node): DefinitionNode[] => {
-      // A merged definition starts where its base does, so one that starts with "extend" has none here.
-      const wasExtension = node.loc?.startToken.value === 'extend';
+      const wasExtension = lacksBase(node);
       if (!isSchemaBlock(node)) {
-        const isForeign = wasExtension && vocabulary.usesOf('@key', node).length > 0;
+        // Every subgraph may extend a root, so none need define it.
+        const isForeign =
+          wasExtension && (!roots.includes(declaredName(node)) || vocabulary.usesOf('@key', node).length > 0);
         return [isForeign ? asKind(node, 'Extension') : node];
       }
       const operationTypes = (node.operationTypes ?? []).filter(({ type }) => names.has(nameOf(type)));

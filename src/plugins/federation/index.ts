@@ -1,6 +1,7 @@
 import type { Plugin } from '../../index.js';
 import { addFederation, asWritten } from './additions.js';
 import { checkFieldSets } from './field-sets.js';
+import { warnOfStrayExtensions } from './foreign-types.js';
 import { checkReferenceHooks, REFERENCE_HOOK, subgraphResolvers } from './resolvers.js';
 
 /** Makes the schema an Apollo Federation subgraph: version 2 if it has a federation `@link`, and otherwise 1. */
@@ -14,7 +15,10 @@ export function subgraph(): Plugin {
     },
     resolvers: subgraphResolvers,
     typeHooks: [REFERENCE_HOOK],
-    finishSchema: checkReferenceHooks,
+    finishSchema(schema, problems) {
+      checkReferenceHooks(schema, problems);
+      warnOfStrayExtensions(schema, problems);
+    },
     printSchema: asWritten,
   };
 }

@@ -29,3 +29,8 @@ export function fieldsOf(node: DefinitionNode | undefined): readonly FieldDefini
 export function asKind(node: DefinitionNode, kind: 'Definition' | 'Extension'): DefinitionNode {
   return { ...node, kind: node.kind.replace(/Definition|Extension/, kind) } as DefinitionNode;
 }
+
+/** A merged definition starts where its base does, so one that starts with "extend" has none in this subgraph. */
+export function lacksBase(node: DefinitionNode): boolean {
+  return node.loc?.startToken.value === 'extend';
+}

@@ -2,12 +2,11 @@ import {
   defaultTypeResolver,
   GraphQLError,
   isInterfaceType,
-  Kind,
   type GraphQLNamedType,
   type GraphQLResolveInfo,
   type GraphQLSchema,
 } from 'graphql';
-import { SyntaxTree, type Problems } from '../../index.js';
+import type { Problems, SyntaxTree } from '../../index.js';
 import { andThen, attempt, getOrCreate, isRecord, visibleTree, type MaybePromise } from '../../plugin.js';
 import { asWritten } from './additions.js';
 import { EntityView } from './entity-view.js';
@@ -62,9 +61,7 @@ export function subgraphResolvers(tree: SyntaxTree): object {
 
 /** A hook on a type that no other subgraph can ask for would never run. */
 export function checkReferenceHooks(schema: GraphQLSchema, problems: Problems): void {
-  const vocabulary = new Vocabulary(
-    SyntaxTree.from({ kind: Kind.DOCUMENT, definitions: schema.astNode ? [schema.astNode] : [] }),
-  );
+  const vocabulary = Vocabulary.of(schema);
   for (const type of Object.values(schema.getTypeMap())) {
     if (!referenceHookOf(type) || vocabulary.resolvableKeysOf(type.astNode).length > 0) continue;
     const keys = vocabulary.usesOf('@key', type.astNode);

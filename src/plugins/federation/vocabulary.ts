@@ -1,5 +1,11 @@
-import { valueFromASTUntyped, type ArgumentNode, type DirectiveNode } from 'graphql';
-import type { Problems, SyntaxTree } from '../../index.js';
+import {
+  Kind,
+  valueFromASTUntyped,
+  type ArgumentNode,
+  type DirectiveNode,
+  type GraphQLSchema,
+} from 'graphql';
+import { SyntaxTree, type Problems } from '../../index.js';
 import { didYouMean, isRecord, toList } from '../../plugin.js';
 import { isSchemaBlock, nameOf } from './nodes.js';
 import { LINK, VERSION_1, VERSION_2 } from './specification.js';
@@ -42,6 +48,10 @@ export class Vocabulary {
       );
     }
     for (const entry of toList(valueOf(this.#link, 'import') ?? [])) this.#import(entry, problems);
+  }
+
+  static of({ astNode }: GraphQLSchema): Vocabulary {
+    return new Vocabulary(SyntaxTree.from({ kind: Kind.DOCUMENT, definitions: astNode ? [astNode] : [] }));
   }
 
   /** `@key` may be `@key`, `@federation__key` or `@primaryKey`. */

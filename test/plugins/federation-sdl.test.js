@@ -1,0 +1,70 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { subgraph } from 'graphfold/federation';
+import { parse, print } from 'graphql';
+import { withWarnings } from '../support/project.js';
+
+const url = (version) => `url: "https://specs.apollo.dev/federation/${version}"`;
+const link = (imports, version = 'v2.3') =>
+  `extend schema @link(${url(version)}, import: ${JSON.stringify(imports)})`;
+const tidy = (sdl) => print(parse(sdl));
+const filesOf = (texts) => Object.fromEntries(texts.map((text, index) => [`schema/${index}.graphql`, text]));
+
+/** What a subgraph of these files publishes, and what start-up printed. */
+async function publish(t, texts, options) {
+  const { ask, warnings } = await withWarnings(t, filesOf(texts), {
+    mocks: true,
+    plugins: [subgraph()],
+    ...options,
+  });
+  return { sdl: (await ask('{ _service { sdl } }')).data._service.sdl, warnings, ask };
+}
+
+for (const [version, head] of Object.entries({ 1: '', 2: link(['@tag']) })) {
+  test(`version ${version}: every kind may extend a type of another subgraph`, async (t) => {
+    const text = `${head} type Query { find(by: Filter): Hit }
+      extend union Hit = Note
+      extend enum Tone { LOUD }
+      extend interface Named { name: String }
+      extend input Filter { tone: Tone }
+      extend scalar Day @tag(name: "a")
+      extend type Note implements Named { name: String, tone: Tone, day: Day }`;
+    const { sdl, warnings, ask } = await publish(t, [text]);
+    assert.deepEqual([sdl, warnings], [tidy(text), '']);
+    const { data } = await ask('{ find(by: { tone: LOUD }) { ... on Note { tone } } }');
+    assert.equal(data.find.tone, 'LOUD');
+  });
+}
+
+test('roots, and types whose base is here or comes from a later plugin, are published as definitions', async (t) => {
+  const later = { name: 'later', editSchema: (tree) => tree.append('type Late { a: Int }') };
+  const { sdl, warnings } = await publish(
+    t,
+    [
+      'extend type Mutation { a: Tone } extend enum Tone { B } extend type Late { b: Int }',
+      'enum Tone { A }',
+    ],
+    { plugins: [subgraph(), later] },
+  );
+  assert.deepEqual(
+    [sdl, warnings],
+    [tidy('type Mutation { a: Tone } enum Tone { A B } type Late { a: Int, b: Int }'), ''],
+  );
+});
+
+for (const [text, expected] of [
+  [
+    'extend type Qurey { b: Int }',
+    /Qurey is extended, but neither defined nor used[^]*1\.graphql:1:13[^]*mean Query\?/,
+  ],
+  ['extend enum Tnoe { B }', /Tnoe is extended, but neither defined nor used[^]*mean Tone\?/],
+  [
+    'extend type Warehouse { b: Int }',
+    /Warehouse is extended, but neither defined nor used[^]*Give it a @key/,
+  ],
+  ['extend enum Warehouse { B }', /^$/],
+]) {
+  test(`an extension that nothing uses: ${text}`, async (t) => {
+    assert.match((await publish(t, ['type Query { a: Tone } enum Tone { A }', text])).warnings, expected);
+  });
+}
