@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { subgraph } from 'graphfold/federation';
 import { parse, print } from 'graphql';
-import { withWarnings } from '../support/project.js';
+import { problemsOf, withWarnings } from '../support/project.js';
 
 const url = (version) => `url: "https://specs.apollo.dev/federation/${version}"`;
 const link = (imports, version = 'v2.3') =>
@@ -66,5 +66,48 @@ for (const [text, expected] of [
 ]) {
   test(`an extension that nothing uses: ${text}`, async (t) => {
     assert.match((await publish(t, ['type Query { a: Tone } enum Tone { A }', text])).warnings, expected);
+  });
+}
+
+test('links that differ only in their imports are published as one', async (t) => {
+  const other = (imports) => `@link(url: "https://example.com/shelf/v1.0", import: ${imports})`;
+  const type = 'type A @key(fields: "id") @shared { id: ID @tag(name: "a") }';
+  const { sdl } = await publish(t, [
+    `extend schema @link(${url('v2.3')}) ${other('"@a"')}`,
+    `extend schema @link(${url('v2.3/')}, import: [{ name: "@key" }, { name: "@shareable", as: "@shared" }])`,
+    `${link(['@key', '@tag'])} ${other('["@b"]')} ${type}`,
+  ]);
+  const imports = '["@key", { name: "@shareable", as: "@shared" }, "@tag"]';
+  assert.equal(
+    sdl,
+    tidy(`extend schema @link(${url('v2.3')}, import: ${imports}) ${other('["@a", "@b"]')} ${type}`),
+  );
+});
+
+for (const [text, ...expected] of [
+  [
+    link(['@tag'], 'v2.5'),
+    'Federation is linked in different ways.',
+    'schema/0.graphql:1:15',
+    'schema/1.graphql:1:15',
+  ],
+  [
+    `extend schema @link(${url('v2.3')}, as: "fed")`,
+    'Federation is linked in different ways.',
+    'schema/0.graphql:1:15',
+    'schema/1.graphql:1:15',
+  ],
+  [
+    `extend schema @link(${url('v2.3')}, import: [{ name: "@key", as: "@id" }])`,
+    '@key is imported as both @key and @id.',
+    'schema/0.graphql:1:70',
+    'schema/1.graphql:1:70',
+  ],
+  [link(['@kye']), 'Federation has no "@kye" to import.', 'schema/1.graphql:1:70'],
+]) {
+  test(`a second link is refused: ${text}`, async () => {
+    assert.deepEqual(await problemsOf(filesOf([link(['@key']), text]), { plugins: [subgraph()] }), [
+      expected,
+    ]);
   });
 }

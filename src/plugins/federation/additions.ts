@@ -1,6 +1,7 @@
 import { Kind, parse, Source, type DefinitionNode } from 'graphql';
 import { SyntaxTree, type Problems } from '../../index.js';
 import { withOwnBase } from './foreign-types.js';
+import { withJoinedLinks } from './links.js';
 import { asKind, declaredName, fieldsOf, isSchemaBlock, lacksBase, nameOf } from './nodes.js';
 import { resolvableEntities } from './resolvable.js';
 import { Vocabulary } from './vocabulary.js';
@@ -27,7 +28,7 @@ export function addFederation(tree: SyntaxTree, problems: Problems): SyntaxTree 
     entities.length > 0 ? `union _Entity = ${entities.join(' | ')}` : '',
     query === undefined && hasBlock ? 'extend schema { query: Query }' : '',
   ];
-  return treeFrom(declarations.map(withOwnBase)).append(
+  return treeFrom(declarations.map(withOwnBase).map(withJoinedLinks)).append(
     parse(new Source(sdl.join('\n'), 'graphfold/federation')),
   );
 }

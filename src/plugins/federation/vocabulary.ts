@@ -25,20 +25,37 @@ export function valueOf(use: DirectiveNode, name: string): unknown {
   return argument && valueFromASTUntyped(argument.value);
 }
 
+function federationLinksOf(tree: SyntaxTree): DirectiveNode[] {
+  const uses = tree.ast.definitions.find(isSchemaBlock)?.directives ?? [];
+  return uses.filter((use) => nameOf(use) === 'link' && FEDERATION_URL.test(String(valueOf(use, 'url'))));
+}
+
+function importsOf(link: DirectiveNode): readonly unknown[] {
+  return toList(valueOf(link, 'import') ?? []);
+}
+
+/** Equal for two links that differ only in their imports. */
+export function targetOf(link: DirectiveNode): string {
+  const others = (link.arguments ?? []).map(nameOf).filter((name) => name !== 'url' && name !== 'import');
+  const url = String(valueOf(link, 'url')).replace(/\/$/, '');
+  return JSON.stringify([url, others.sort().map((name) => [name, valueOf(link, name)])]);
+}
+
 /** The names that federation's directives and scalars have in one subgraph, after its imports and renames. */
 export class Vocabulary {
   readonly #link: DirectiveNode | undefined;
-  readonly #imported = new Map<string, string>();
+  readonly #imported = new Map<string, { readonly as: string; readonly link: DirectiveNode }>();
 
   constructor(tree: SyntaxTree, problems?: Problems) {
-    const uses = tree.ast.definitions.find(isSchemaBlock)?.directives ?? [];
-    const links = uses.filter(
-      (use) => nameOf(use) === 'link' && FEDERATION_URL.test(String(valueOf(use, 'url'))),
-    );
+    const links = federationLinksOf(tree);
     this.#link = links[0];
     if (!this.#link) return;
-    if (links.length > 1)
-      problems?.error('Federation is linked more than once.', links, 'Put all the imports in one @link.');
+    if (new Set(links.map(targetOf)).size > 1)
+      problems?.error(
+        'Federation is linked in different ways.',
+        links,
+        'Give each @link the same "url", "as" and "for".',
+      );
     const version = FEDERATION_URL.exec(String(valueOf(this.#link, 'url')))?.[1] ?? '';
     if (!/^v2\.\d+$/.test(version)) {
       problems?.error(
@@ -47,7 +64,7 @@ export class Vocabulary {
         'Link v2.x, or leave @link out for version 1.',
       );
     }
-    for (const entry of toList(valueOf(this.#link, 'import') ?? [])) this.#import(entry, problems);
+    for (const link of links) for (const entry of importsOf(link)) this.#import(entry, link, problems);
   }
 
   static of({ astNode }: GraphQLSchema): Vocabulary {
@@ -59,7 +76,7 @@ export class Vocabulary {
     if (!this.#link) return element.startsWith('@') ? element : `_${element}`;
     const namespace = valueOf(this.#link, 'as');
     return (
-      this.#imported.get(element) ??
+      this.#imported.get(element)?.as ??
       element.replace(/^@?/, `$&${typeof namespace === 'string' ? namespace : 'federation'}__`)
     );
   }
@@ -84,9 +101,9 @@ export class Vocabulary {
     return new Map([...(this.#link ? LINK : []), ...elements]);
   }
 
-  #import(entry: unknown, problems: Problems | undefined): void {
+  #import(entry: unknown, link: DirectiveNode, problems: Problems | undefined): void {
     const { name, as = name } = isRecord(entry) ? entry : { name: entry, as: entry };
-    const place = [this.#link && argumentOf(this.#link, 'import')];
+    const place = [argumentOf(link, 'import')];
     if (typeof name !== 'string' || !VERSION_2.has(name)) {
       const text = JSON.stringify(name ?? entry);
       problems?.error(
@@ -105,7 +122,15 @@ export class Vocabulary {
         'Give a GraphQL name, with "@" for a directive.',
       );
     } else {
-      this.#imported.set(name, as);
+      const earlier = this.#imported.get(name);
+      if (earlier && earlier.link !== link && earlier.as !== as) {
+        problems?.error(
+          `${name} is imported as both ${earlier.as} and ${as}.`,
+          [argumentOf(earlier.link, 'import'), ...place],
+          'Give it one name in all files.',
+        );
+      }
+      this.#imported.set(name, { as, link });
     }
   }
 }
