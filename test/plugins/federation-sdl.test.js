@@ -111,3 +111,39 @@ for (const [text, ...expected] of [
     ]);
   });
 }
+
+for (const [name, since, imports, text, place] of [
+  ['@composeDirective', 1, ['@composeDirective'], 'type A { a: ID }', '0.graphql:1:70'],
+  ['@interfaceObject', 3, [], 'type A @federation__interfaceObject { a: ID }', '1.graphql:1:8'],
+  ['@key on an interface', 3, ['@key'], 'interface A @key(fields: "a") { a: ID }', '1.graphql:1:13'],
+  ['@tag on the schema', 3, ['@tag'], 'extend schema @tag(name: "a")', '1.graphql:1:15'],
+  ['Scope', 5, ['Scope'], 'type A { a: ID }', '0.graphql:1:70'],
+  ['@policy', 6, ['@policy'], 'enum A @policy(policies: [["a"]]) { B }', '1.graphql:1:8'],
+  [
+    '@override with a label',
+    7,
+    ['@override'],
+    'type A { a: ID @override(from: "b", label: "c") }',
+    '1.graphql:1:37',
+  ],
+  ['@cacheTag', 12, [], 'type A @federation__cacheTag(format: "a") { a: ID }', '1.graphql:1:8'],
+]) {
+  test(`${name} is a warning before v2.${since}`, async (t) => {
+    const under = async (minor) => (await publish(t, [link(imports, `v2.${minor}`), text])).warnings;
+    const warnings = await under(since - 1);
+    assert.ok(
+      warnings.includes(`${name} needs federation v2.${since}, but v2.${since - 1} is linked`),
+      warnings,
+    );
+    assert.ok(warnings.includes(place), warnings);
+    assert.equal(await under(since), '');
+  });
+}
+
+test('an unknown version is a warning', async (t) => {
+  assert.match(
+    (await publish(t, [link([], 'v2.99')])).warnings,
+    /Federation v2\.99 is unknown[^]*0\.graphql:1:21/,
+  );
+  assert.equal((await publish(t, [link([], 'v2.14')])).warnings, '');
+});

@@ -3,12 +3,14 @@ import { addFederation, asWritten } from './additions.js';
 import { checkFieldSets } from './field-sets.js';
 import { warnOfStrayExtensions } from './foreign-types.js';
 import { checkReferenceHooks, REFERENCE_HOOK, subgraphResolvers } from './resolvers.js';
+import { warnOfVersionMismatch } from './versions.js';
 
 /** Makes the schema an Apollo Federation subgraph: version 2 if it has a federation `@link`, and otherwise 1. */
 export function subgraph(): Plugin {
   return {
     name: 'subgraph',
     editSchema(tree, problems) {
+      warnOfVersionMismatch(tree, problems);
       const edited = addFederation(tree, problems);
       checkFieldSets(edited, problems);
       return edited;

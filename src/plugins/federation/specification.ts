@@ -40,6 +40,25 @@ export const VERSION_2: ReadonlyMap<string, string> = new Map([
   ['@cacheTag', '(format: String!) repeatable on FIELD_DEFINITION | OBJECT'],
 ]);
 
+export const NEWEST_MINOR = 14;
+
+/** The minor version of federation 2 that brought each element. The rest are in 2.0. */
+export const SINCE_MINOR: ReadonlyMap<string, number> = new Map([
+  ['@composeDirective', 1],
+  ['@interfaceObject', 3],
+  ['@authenticated', 5],
+  ['@requiresScopes', 5],
+  ['Scope', 5],
+  ['@policy', 6],
+  ['Policy', 6],
+  ['@context', 8],
+  ['@fromContext', 8],
+  ['ContextFieldValue', 8],
+  ['@cost', 9],
+  ['@listSize', 9],
+  ['@cacheTag', 12],
+]);
+
 export const LINK: ReadonlyMap<string, string> = new Map([
   [
     '@link',

@@ -25,9 +25,14 @@ export function valueOf(use: DirectiveNode, name: string): unknown {
   return argument && valueFromASTUntyped(argument.value);
 }
 
-function federationLinksOf(tree: SyntaxTree): DirectiveNode[] {
+export function federationLinksOf(tree: SyntaxTree): DirectiveNode[] {
   const uses = tree.ast.definitions.find(isSchemaBlock)?.directives ?? [];
   return uses.filter((use) => nameOf(use) === 'link' && FEDERATION_URL.test(String(valueOf(use, 'url'))));
+}
+
+/** Such as `v2.3`. */
+export function versionOf(link: DirectiveNode): string {
+  return FEDERATION_URL.exec(String(valueOf(link, 'url')))?.[1] ?? '';
 }
 
 function importsOf(link: DirectiveNode): readonly unknown[] {
@@ -56,7 +61,7 @@ export class Vocabulary {
         links,
         'Give each @link the same "url", "as" and "for".',
       );
-    const version = FEDERATION_URL.exec(String(valueOf(this.#link, 'url')))?.[1] ?? '';
+    const version = versionOf(this.#link);
     if (!/^v2\.\d+$/.test(version)) {
       problems?.error(
         `There is no federation version "${version}" to link.`,
@@ -79,6 +84,12 @@ export class Vocabulary {
       this.#imported.get(element)?.as ??
       element.replace(/^@?/, `$&${typeof namespace === 'string' ? namespace : 'federation'}__`)
     );
+  }
+
+  /** The list of imports that names this element, if one does. */
+  importOf(element: string): ArgumentNode | undefined {
+    const link = this.#imported.get(element)?.link;
+    return link && argumentOf(link, 'import');
   }
 
   usesOf(element: string, node: Annotated | null | undefined): DirectiveNode[] {
