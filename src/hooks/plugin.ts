@@ -1,4 +1,4 @@
-import type { ASTNode, FormattedExecutionResult, GraphQLSchema, ValidationRule } from 'graphql';
+import type { ASTNode, DocumentNode, FormattedExecutionResult, GraphQLSchema, ValidationRule } from 'graphql';
 import type { DirectiveMap, MiddlewareMap, ResolverMap } from '../resolvers/types.js';
 import type { TypeDefs } from '../sdl/parse.js';
 import type { SyntaxTree } from '../sdl/syntax-tree.js';
@@ -38,8 +38,11 @@ export interface Plugin<Context = unknown> {
   readonly name: string;
   /** More SDL, merged with the project's. */
   readonly typeDefs?: TypeDefs;
-  /** After merging and before checking. Gives the changed tree, or nothing. A throw stops start-up. */
-  editSchema?(tree: SyntaxTree, problems: Problems): MaybePromise<SyntaxTree | void>;
+  /**
+   * After merging and before checking. Gives the changed tree, or nothing. A throw stops start-up.
+   * `written` is for reading: every block of every file and `typeDefs`, before merging and before any plugin's edits.
+   */
+  editSchema?(tree: SyntaxTree, problems: Problems, written: DocumentNode): MaybePromise<SyntaxTree | void>;
   /** A resolver map, or a function that makes one for the edited schema. A user's resolver for the same field is a conflict. */
   readonly resolvers?: PluginResolvers;
   /** The same, but a user's resolver, or a member of the root value, wins. */

@@ -1,4 +1,4 @@
-import { isSchema, type GraphQLSchema } from 'graphql';
+import { isSchema, Kind, type DefinitionNode, type DocumentNode, type GraphQLSchema } from 'graphql';
 import type { Report } from '../diagnostics/report.js';
 import { SchemaError } from '../diagnostics/schema-error.js';
 import type { CheckedDocument } from '../sdl/build.js';
@@ -33,13 +33,17 @@ export class StartUpHooks {
     });
   }
 
-  async editSchema(declarations: readonly Declaration[]): Promise<readonly Declaration[]> {
+  async editSchema(
+    declarations: readonly Declaration[],
+    blocks: readonly DefinitionNode[],
+  ): Promise<readonly Declaration[]> {
     const editors = this.#plugins.filter((plugin) => plugin.editSchema !== undefined);
     if (editors.length === 0) return declarations;
+    const written: DocumentNode = { kind: Kind.DOCUMENT, definitions: blocks };
     let tree = treeOf(declarations);
     for (const plugin of editors) {
       await runHook(plugin, this.#report, async () => {
-        tree = SyntaxTree.from((await plugin.editSchema?.(tree, this.#report)) ?? tree);
+        tree = SyntaxTree.from((await plugin.editSchema?.(tree, this.#report, written)) ?? tree);
       });
     }
     return tree.ast.definitions.filter(isDeclaration);

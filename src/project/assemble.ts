@@ -30,7 +30,7 @@ export async function buildDocument(
   // With no schema at all, every resolver would be unknown.
   if (written.length === 0) report.throwIfErrors();
   const context = createCheckContext(written, report);
-  const edited = await plugins.editSchema(mergeDefinitions(written, report));
+  const edited = await plugins.editSchema(mergeDefinitions(written, report), written);
   return { document: checkDeclarations(withImpliedDirectives(edited), context), context };
 }
 

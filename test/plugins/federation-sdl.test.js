@@ -147,3 +147,14 @@ test('an unknown version is a warning', async (t) => {
   );
   assert.equal((await publish(t, [link([], 'v2.14')])).warnings, '');
 });
+
+test('editSchema is also given the blocks as they were written', async (t) => {
+  const seen = [];
+  const reader = {
+    name: 'reader',
+    editSchema: (_tree, _problems, written) => void seen.push(print(written)),
+  };
+  const texts = ['extend type Query { a: Int }', 'type Query { b: Int }'];
+  await publish(t, texts, { plugins: [subgraph(), reader] });
+  assert.deepEqual(seen, [tidy(texts.join(' '))]);
+});
