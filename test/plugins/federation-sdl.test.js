@@ -158,3 +158,58 @@ test('editSchema is also given the blocks as they were written', async (t) => {
   await publish(t, texts, { plugins: [subgraph(), reader] });
   assert.deepEqual(seen, [tidy(texts.join(' '))]);
 });
+
+const KEY = '@key(fields: "id")';
+for (const [name, texts, expected] of [
+  [
+    '@shareable on an extension',
+    ['extend type Query @shareable { a: Int }', 'type Query { b: Int }'],
+    'type Query { b: Int, a: Int @shareable }',
+  ],
+  [
+    '@shareable on a base',
+    ['type A @shareable { a: Int, b: Int @shareable } extend type A { c: Int }'],
+    'type A { a: Int @shareable, b: Int @shareable, c: Int }',
+  ],
+  [
+    '@shareable on a repeated definition',
+    ['type A { a: Int, b: Int }', 'type A @shareable { b: Int }'],
+    'type A { a: Int, b: Int @shareable }',
+  ],
+  [
+    '@shareable on every block',
+    ['type A @shareable { a: Int }', 'extend type A @shareable { b: Int }'],
+    'type A @shareable { a: Int, b: Int }',
+  ],
+  [
+    '@external, under its namespace',
+    [`extend type A ${KEY} { id: ID }`, 'extend type A @federation__external { b: Int }'],
+    `extend type A ${KEY} { id: ID, b: Int @federation__external }`,
+  ],
+  [
+    'a key on an extension',
+    ['type A { b: Int @federation__external }', `extend type A ${KEY} { id: ID @federation__external }`],
+    `type A ${KEY} { b: Int @federation__external, id: ID }`,
+  ],
+  [
+    'a directive of the whole type',
+    ['type A { a: Int }', 'extend type A @federation__inaccessible { b: Int }'],
+    'type A @federation__inaccessible { a: Int, b: Int }',
+  ],
+]) {
+  test(`merging keeps the scope of ${name}`, async (t) => {
+    const head = link(['@key', '@shareable']);
+    const { sdl, warnings } = await publish(t, [head, ...texts]);
+    assert.deepEqual([sdl, warnings], [tidy(`${head} ${expected}`), '']);
+  });
+}
+
+test('@shareable on a block without fields is a warning', async (t) => {
+  const head = `${link(['@shareable'])} type A { a: Int }`;
+  const { sdl, warnings } = await publish(t, [head, 'extend type A @shareable']);
+  assert.equal(sdl, tidy(head));
+  assert.match(
+    warnings,
+    /@shareable covers nothing, since this block of A has no fields\.[^]*1\.graphql:1:15/,
+  );
+});

@@ -1,5 +1,6 @@
 import type { Plugin } from '../../index.js';
 import { addFederation, asWritten } from './additions.js';
+import { keepBlockScopes } from './blocks.js';
 import { checkFieldSets } from './field-sets.js';
 import { warnOfStrayExtensions } from './foreign-types.js';
 import { checkReferenceHooks, REFERENCE_HOOK, subgraphResolvers } from './resolvers.js';
@@ -9,9 +10,9 @@ import { warnOfVersionMismatch } from './versions.js';
 export function subgraph(): Plugin {
   return {
     name: 'subgraph',
-    editSchema(tree, problems) {
+    editSchema(tree, problems, written) {
       warnOfVersionMismatch(tree, problems);
-      const edited = addFederation(tree, problems);
+      const edited = addFederation(keepBlockScopes(tree, written, problems), problems);
       checkFieldSets(edited, problems);
       return edited;
     },
