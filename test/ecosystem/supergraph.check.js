@@ -50,12 +50,7 @@ const SUBGRAPHS = {
 };
 
 test('three subgraphs compose, and answer together behind a gateway', async (t) => {
-  const services = [];
-  for (const [name, options] of Object.entries(SUBGRAPHS)) {
-    const { url, ask } = await serve(t, { ...options, plugins: [subgraph()] });
-    services.push({ name, url, typeDefs: parse((await ask('{ _service { sdl } }')).data._service.sdl) });
-  }
-  const { supergraphSdl, errors } = composeServices(services);
+  const { supergraphSdl, errors } = await compose(t, SUBGRAPHS);
   assert.deepEqual(errors, undefined);
   assert.match(supergraphSdl, /@shelf/);
 
@@ -73,4 +68,60 @@ test('three subgraphs compose, and answer together behind a gateway', async (t) 
     },
   });
   assert.equal(schema.getType('Book').getFields().grams, undefined);
+});
+
+async function compose(t, subgraphs) {
+  const services = [];
+  for (const [name, options] of Object.entries(subgraphs)) {
+    const { url, ask } = await serve(t, { ...options, plugins: [subgraph()] });
+    services.push({ name, url, typeDefs: parse((await ask('{ _service { sdl } }')).data._service.sdl) });
+  }
+  return composeServices(services);
+}
+
+test('composition refuses a field that only its neighbour block shares', async (t) => {
+  const typeDefs = [link('@shareable'), 'extend type Query @shareable { a: Int }', 'type Query { b: Int }'];
+  const { errors } = await compose(t, { one: { typeDefs, mocks: true }, two: { typeDefs, mocks: true } });
+  assert.deepEqual(
+    errors.map(({ message }) => /^Non-shareable field "(.*?)"/.exec(message)?.[1]),
+    ['Query.b'],
+  );
+});
+
+test('subgraphs of several files, with foreign extensions and an interface entity, answer together', async (t) => {
+  const { supergraphSdl, errors } = await compose(t, {
+    pets: {
+      typeDefs: `${link('@key')} interface Pet @key(fields: "id") { id: ID!, name: String }
+        type Cat implements Pet @key(fields: "id") { id: ID!, name: String }
+        type Owner @key(fields: "id") { id: ID!, age: Int }
+        union Hit = Owner
+        enum Mood { CALM }
+        type Query { mood: Mood, hit: Hit }`,
+      resolvers: {
+        Query: { mood: () => 'CALM', hit: () => null },
+        Pet: { __resolveType: () => 'Cat' },
+        Cat: { __resolveReference: ({ id }) => ({ id, name: 'Tom' }) },
+        Owner: { __resolveReference: ({ id }) => ({ id, age: 40 }) },
+      },
+    },
+    shows: {
+      typeDefs: [
+        `${link('@key', '@interfaceObject')} type Pet @key(fields: "id") @interfaceObject { id: ID!, mood: Mood }`,
+        `${link('@key', '@requires')} type Owner @key(fields: "id") { id: ID!, fee: Int @requires(fields: "age") }`,
+        `${link('@external')} extend type Owner @external { age: Int }`,
+        'extend enum Mood { PROUD } extend union Hit = Show type Show { winner: Pet, judge: Owner }',
+        'extend type Query { latest: Hit }',
+      ],
+      resolvers: {
+        Query: { latest: () => ({ __typename: 'Show', winner: { id: 1, mood: 'PROUD' }, judge: { id: 2 } }) },
+        Owner: { fee: ({ age }) => age / 2 },
+      },
+    },
+  });
+  assert.deepEqual(errors, undefined);
+  const schema = getStitchedSchemaFromSupergraphSdl({ supergraphSdl });
+  const source = '{ latest { ... on Show { winner { name mood } judge { fee } } } }';
+  assert.deepEqual(plain(await graphql({ schema, source, contextValue: {} })), {
+    data: { latest: { winner: { name: 'Tom', mood: 'PROUD' }, judge: { fee: 20 } } },
+  });
 });
