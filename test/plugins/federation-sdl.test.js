@@ -199,7 +199,7 @@ for (const [name, texts, expected] of [
 ]) {
   test(`merging keeps the scope of ${name}`, async (t) => {
     const head = link(['@key', '@shareable']);
-    const { sdl, warnings } = await publish(t, [head, ...texts]);
+    const { sdl, warnings } = await publish(t, [head, texts].flat());
     assert.deepEqual([sdl, warnings], [tidy(`${head} ${expected}`), '']);
   });
 }
