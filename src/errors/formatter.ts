@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import type { ExecutionResult, GraphQLError, GraphQLFormattedError } from 'graphql';
 import { messageOf } from '../values/describe.js';
-import { isRecord } from '../values/guards.js';
 import { attempt } from '../values/promises.js';
 import { RequestError } from './request-error.js';
 import type { GraphQLResponse } from './response.js';
-import { isGraphQLError, isMeantForClient, markDeliberate, ownExtensionsOf, thrownError } from './intent.js';
+import { isGraphQLError, isMeantForClient, markDeliberate, thrownError } from './intent.js';
 import { logToStderr, type ErrorDetails } from './log.js';
+import { placeOf, show, type Place } from './show.js';
 
 export interface ErrorOptions {
   /** Hides unexpected errors from clients. On unless `NODE_ENV` is `development`. */
@@ -111,37 +111,6 @@ export class ErrorFormatter {
     const stack = thrown instanceof Error ? thrown.stack?.split('\n') : undefined;
     return { message: messageOf(thrown), ...place, extensions: { ...extensions, ...(stack && { stack }) } };
   }
-}
-
-type Place = Pick<GraphQLFormattedError, 'locations' | 'path'>;
-
-function placeOf({ nodes, locations, path, source }: GraphQLError): Place {
-  // The text of a long query is let go after parsing, but its tokens still know their lines.
-  const exact =
-    source?.body === '' && nodes
-      ? nodes.flatMap(({ loc }) => (loc ? { line: loc.startToken.line, column: loc.startToken.column } : []))
-      : locations;
-  return { ...(exact && { locations: exact }), ...(path && { path }) };
-}
-
-/** `extensions.http` is an instruction to the server, so it moves from the error to the response. */
-function show(error: GraphQLError, response: GraphQLResponse): GraphQLFormattedError {
-  const { http, ...extensions } = ownExtensionsOf(error);
-  if (isRecord(http)) {
-    const { status, headers } = http;
-    const isValid = typeof status === 'number' && Number.isInteger(status) && status >= 200 && status <= 599;
-    if (isValid) response.status ??= status;
-    if (isRecord(headers)) {
-      const entries =
-        Symbol.iterator in headers ? [...(headers as Iterable<[string, string]>)] : Object.entries(headers);
-      response.headers = { ...(Object.fromEntries(entries) as Record<string, string>), ...response.headers };
-    }
-  }
-  return {
-    message: error.message,
-    ...placeOf(error),
-    ...(Object.keys(extensions).length > 0 && { extensions }),
-  };
 }
 
 function shorten(message: string): string {
