@@ -6,7 +6,7 @@ import { RequestError } from './request-error.js';
 import type { GraphQLResponse } from './response.js';
 import { isGraphQLError, isMeantForClient, markDeliberate, thrownError } from './intent.js';
 import { logToStderr, type ErrorDetails } from './log.js';
-import { placeOf, show, type Place } from './show.js';
+import { placeOf, show, withoutHttp, type Place } from './show.js';
 
 export interface ErrorOptions {
   /** Hides unexpected errors from clients. On unless `NODE_ENV` is `development`. */
@@ -90,7 +90,9 @@ export class ErrorFormatter {
   #lastWord(formatted: GraphQLFormattedError, error: unknown): GraphQLFormattedError | null | undefined {
     const { formatError } = this.#options;
     try {
-      return formatError ? formatError(formatted, thrownError(error)) : formatted;
+      if (!formatError) return formatted;
+      const shaped = formatError(formatted, thrownError(error));
+      return shaped && withoutHttp(shaped);
     } catch (formatterError) {
       return this.#mask(formatterError, this.log(formatterError));
     }
