@@ -20,6 +20,7 @@ import { scanText } from '../limits/scan-text.js';
 import { Widths } from '../limits/widths.js';
 import { RequestError, requestError } from '../errors/request-error.js';
 import { validateBySpecifiedRules } from '../graphql/validate.js';
+import { isObject } from '../values/guards.js';
 
 /** A query text that is parsed, within the limits and valid. Nothing in it depends on who asked. */
 export interface ValidDocument {
@@ -104,10 +105,14 @@ export function checkRules(
 
 function refuseIfInvalid(errors: readonly GraphQLError[]): void {
   if (errors.length === 0) return;
-  const explained = errors.map((error) =>
-    error.message === 'Validation aborted.' ? new GraphQLError(TOO_MUCH_WORK) : error,
-  );
-  throw new RequestError('GRAPHQL_VALIDATION_FAILED', explained);
+  throw new RequestError('GRAPHQL_VALIDATION_FAILED', errors.map(explain));
+}
+
+/** graphql passes on whatever a rule reports, which may be a bare message. */
+function explain(reported: unknown): GraphQLError {
+  if (!isObject(reported) || typeof reported.message !== 'string') return new GraphQLError(String(reported));
+  const error = reported as unknown as GraphQLError;
+  return error.message === 'Validation aborted.' ? new GraphQLError(TOO_MUCH_WORK) : error;
 }
 
 function parseQuery(source: Source): DocumentNode {

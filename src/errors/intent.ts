@@ -56,7 +56,8 @@ export function ownExtensionsOf(error: GraphQLError): GraphQLError['extensions']
     if ((cause as Partial<GraphQLError>).extensions !== error.extensions) break;
     if (!isGraphQLError(cause)) return {};
   }
-  return error.extensions;
+  // A validation rule may report a plain Error.
+  return error.extensions ?? {};
 }
 
 /** By tag too, since a library may bring its own copy of graphql. */

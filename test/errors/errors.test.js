@@ -198,3 +198,16 @@ testOnEachPath('an error in a very long query keeps its location', async (_t, st
   assert.deepEqual((await ask(`{${padding} a }`)).errors[0].locations, [{ line: 40_001, column: 2 }]);
   assert.deepEqual((await ask(`{${padding}  nope }`)).errors[0].locations, [{ line: 40_001, column: 3 }]);
 });
+
+test('a validation rule may report what is no GraphQLError', async (t) => {
+  for (const reported of [new Error('Too long.'), { message: 'Too long.', extensions: null }, 'Too long.']) {
+    const { post, logged } = await serve(t, {
+      typeDefs: ONE_FIELD,
+      rootValue: { a: 1, b: 2 },
+      validationRules: [(context) => ({ Field: () => context.reportError(reported) })],
+    });
+    const { status, body } = await post({ query: '{ a }' }, { accept: 'application/graphql-response+json' });
+    const errors = [{ message: 'Too long.', extensions: { code: 'GRAPHQL_VALIDATION_FAILED' } }];
+    assert.deepEqual([status, body, logged], [400, { errors }, []]);
+  }
+});
