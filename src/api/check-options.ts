@@ -61,6 +61,7 @@ const SHAPES: Record<keyof Options, Shape> = {
   introspection: either(BOOLEAN, FUNCTION),
   validationRules: either(listOf(FUNCTION), FUNCTION),
   maskErrors: BOOLEAN,
+  mapError: FUNCTION,
   formatError: FUNCTION,
   onError: FUNCTION,
   compile: either(

@@ -1,16 +1,20 @@
 import { randomUUID } from 'node:crypto';
 import type { ExecutionResult, GraphQLError, GraphQLFormattedError } from 'graphql';
+import { getOrCreate } from '../values/collections.js';
 import { messageOf } from '../values/describe.js';
 import { attempt } from '../values/promises.js';
 import { RequestError } from './request-error.js';
 import type { GraphQLResponse } from './response.js';
 import { isGraphQLError, isMeantForClient, markDeliberate, thrownError } from './intent.js';
 import { logToStderr, type ErrorDetails } from './log.js';
+import { mapSafely, type MapError } from './map-error.js';
 import { placeOf, show, withoutHttp, type Place } from './show.js';
 
 export interface ErrorOptions {
   /** Hides unexpected errors from clients. On unless `NODE_ENV` is `development`. */
   readonly maskErrors?: boolean;
+  /** Gets what would be masked, as it was thrown. Returns the `GraphQLError` to show, or nothing to mask it. */
+  readonly mapError?: MapError;
   /** Has the last word on each error. Returning nothing drops it. */
   readonly formatError?: (
     formatted: GraphQLFormattedError,
@@ -19,6 +23,9 @@ export interface ErrorOptions {
   /** Gets each unexpected error whole. The default writes it to stderr. */
   readonly onError?: (error: unknown, details: ErrorDetails) => unknown;
 }
+
+/** The error to show, or the id under which a masked one was logged. */
+type Verdict = GraphQLError | string;
 
 const MASK = 'Internal server error';
 /** graphql quotes a client's bad input in full, in each of up to a hundred errors. */
@@ -38,8 +45,10 @@ export class ErrorFormatter {
     if (!result.errors) return { body: result as GraphQLResponse['body'] };
     const { errors, ...rest } = result;
     const response: GraphQLResponse = { body: rest };
-    const ids = new Map<unknown, string>();
-    return this.#finish(response, errors, (error) => this.#showOrMask(error, response, ids));
+    const verdicts = new Map<unknown, Verdict>();
+    return this.#finish(response, errors, (error) =>
+      this.#present(error, this.#judge(error, verdicts), response),
+    );
   }
 
   /** For whatever stopped a request from giving a result. */
@@ -52,10 +61,10 @@ export class ErrorFormatter {
       });
     }
     // Outside an execution, only a user's function or a plugin throws a `GraphQLError`.
-    const isExpected = isMeantForClient(markDeliberate(failure));
-    if (!isExpected) response.status = 500;
+    const verdict = this.#judge(markDeliberate(failure), new Map());
+    if (typeof verdict === 'string') response.status = 500;
     return this.#finish(response, [failure], (error) => {
-      const formatted = this.#showOrMask(error, response, new Map());
+      const formatted = this.#present(error, verdict, response);
       return { ...formatted, extensions: { code: 'BAD_REQUEST', ...formatted.extensions } };
     });
   }
@@ -98,13 +107,25 @@ export class ErrorFormatter {
     }
   }
 
-  #showOrMask(error: unknown, response: GraphQLResponse, ids: Map<unknown, string>): GraphQLFormattedError {
+  #judge(error: unknown, verdicts: Map<unknown, Verdict>): Verdict {
+    if (isMeantForClient(error)) return error as GraphQLError;
     const thrown = thrownError(error);
-    if (isMeantForClient(error)) return show(error as GraphQLError, response);
+    const path = isGraphQLError(error) ? error.path : undefined;
+    const { mapError } = this.#options;
+    // One failure often reaches many fields, as a failed batch does. It is mapped or logged once.
+    return getOrCreate(
+      verdicts,
+      thrown,
+      () =>
+        (mapError && mapSafely(mapError, thrown, (fault) => this.log(fault, path))) ?? this.log(thrown, path),
+    );
+  }
+
+  #present(error: unknown, verdict: Verdict, response: GraphQLResponse): GraphQLFormattedError {
     const place = isGraphQLError(error) ? placeOf(error) : {};
-    // One failure often reaches many fields, as a failed batch does. It is logged once.
-    if (!ids.has(thrown)) ids.set(thrown, this.log(thrown, place.path));
-    return this.#mask(thrown, ids.get(thrown)!, place);
+    return typeof verdict === 'string'
+      ? this.#mask(thrownError(error), verdict, place)
+      : show(verdict, response, place);
   }
 
   #mask(thrown: unknown, id: string, place: Place = {}): GraphQLFormattedError {
