@@ -19,6 +19,7 @@ import { measureDocument } from '../limits/measure.js';
 import { scanText } from '../limits/scan-text.js';
 import { Widths } from '../limits/widths.js';
 import { RequestError, requestError } from '../errors/request-error.js';
+import { isValidationObserved } from '../graphql/observers.js';
 import { validateBySpecifiedRules } from '../graphql/validate.js';
 import { isObject } from '../values/guards.js';
 
@@ -69,7 +70,7 @@ export function parseAndValidate(
   const { hasCycle, introspection, depth, repeatsLiterals } = measureDocument(document, fragments, limits);
   // Fragments in a cycle have no size, so the limits have not made the other rules safe to run.
   if (hasCycle) checkRules(schema, document, [NoFragmentCyclesRule], hideSuggestions);
-  else if (rules.length > 0 || !walksValidation)
+  else if (rules.length > 0 || !walksValidation || isValidationObserved())
     checkRules(schema, document, [...specifiedRules, ...rules], hideSuggestions);
   else refuseIfInvalid(validateBySpecifiedRules(schema, text, document, hideSuggestions));
   return {

@@ -2,6 +2,7 @@ import type { ExecutionResult } from 'graphql';
 import type { ErrorFormatter } from '../errors/formatter.js';
 import { RequestError } from '../errors/request-error.js';
 import type { GraphQLResponse } from '../errors/response.js';
+import { IS_EXECUTE_WRAPPED, isExecutionObserved } from '../graphql/observers.js';
 import type { Budget } from '../limits/budget.js';
 import { checkResponseSize, isSurelySmall } from '../limits/response-size.js';
 import type { MaybePromise } from '../values/guards.js';
@@ -10,7 +11,7 @@ import type { Execution, HotOperations } from './compiled/hot.js';
 import { interpret } from './interpret.js';
 import type { Operation } from './operation.js';
 
-/** Executes an operation once, compiled if it is hot and otherwise on graphql-js. */
+/** Executes an operation once, compiled if it is hot and nobody traces graphql-js, and otherwise on graphql-js. */
 export class Executor {
   readonly #formatter: ErrorFormatter;
   readonly #hot: HotOperations | undefined;
@@ -21,7 +22,9 @@ export class Executor {
   }
 
   execute(operation: Operation, rootValue: unknown, budget: Budget): MaybePromise<GraphQLResponse> {
-    const compiled = this.#hot?.execute(operation, rootValue, budget);
+    // OpenTelemetry's wrapper drops `hideSuggestions`, so bad variables are refused before it.
+    if (IS_EXECUTE_WRAPPED && operation.hideSuggestions) operation.takeVariableValues();
+    const compiled = isExecutionObserved() ? undefined : this.#hot?.execute(operation, rootValue, budget);
     const result = compiled ? compiled.result : interpret(operation, rootValue, budget);
     return andThen(result, (settled) => this.toResponse(settled, budget, compiled));
   }

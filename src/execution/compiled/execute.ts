@@ -1,4 +1,3 @@
-import { hasSubscribers } from 'node:diagnostics_channel';
 import {
   assertValidSchema,
   execute as executeOnGraphQL,
@@ -11,6 +10,7 @@ import {
 } from 'graphql';
 import { fragmentsOf } from '../../documents/parse-and-validate.js';
 import type { Fragments } from '../../graphql/collect-fields.js';
+import { isExecutionObserved } from '../../graphql/observers.js';
 import type { FieldResolver } from '../../graphql/types.js';
 import { coerceVariables, valuesOf } from '../../graphql/variables.js';
 import { getOrCreate } from '../../values/collections.js';
@@ -42,7 +42,7 @@ export function checkCompiler(): Promise<boolean> {
 /** A drop-in for graphql's `execute` that compiles each operation, once per schema and document object. */
 export function execute(args: ExecutionArgs): ExecutionResult | Promise<ExecutionResult> {
   if (!isTrusted) void checkCompiler();
-  return isTrusted ? executeCompiled(args) : executeOnGraphQL(args);
+  return isTrusted && !isExecutionObserved() ? executeCompiled(args) : executeOnGraphQL(args);
 }
 
 function executeCompiled(args: ExecutionArgs): ExecutionResult | Promise<ExecutionResult> {
@@ -108,17 +108,9 @@ function find({ schema, document, operationName }: ExecutionArgs): Known | undef
   return byName.get(name);
 }
 
-const TRACED = ['execute', 'execute:variableCoercion', 'execute:rootSelectionSet', 'resolve'].flatMap(
-  (step) =>
-    ['start', 'end', 'asyncStart', 'asyncEnd', 'error'].map((event) => `tracing:graphql:${step}:${event}`),
-);
-
 function needsGraphQL(args: ExecutionArgs & { abortSignal?: unknown; hooks?: unknown }): boolean {
   const { schema, document, variableValues, abortSignal, hooks } = args;
   if (!isObject(schema) || !isObject(document) || !isObject(variableValues ?? {})) return true;
   if (!GRAPHQL.hasTracingChannels) return false;
-  return (
-    Boolean(abortSignal ?? hooks ?? schema.getDirective('defer') ?? schema.getDirective('stream')) ||
-    TRACED.some(hasSubscribers)
-  );
+  return Boolean(abortSignal ?? hooks ?? schema.getDirective('defer') ?? schema.getDirective('stream'));
 }
