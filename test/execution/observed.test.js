@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { test } from 'node:test';
 import { versionInfo } from 'graphql';
+import { testOnEachPath } from '../support/paths.js';
 import { serve } from '../support/server.js';
 
 const skip = versionInfo.major < 17 && 'needs graphql 17';
@@ -32,4 +33,18 @@ test('graphql:validate hears of valid and invalid queries', { skip }, async (t) 
   await ask('{ isCompiled }');
   await ask('{ nope }');
   assert.deepEqual(counts, [0, 1]);
+});
+
+testOnEachPath("a scalar's toJSON is told its key, also in a large response", async (_t, start) => {
+  const keyed = { toJSON: (key) => ({ key, inner: { toJSON: (innerKey) => innerKey } }) };
+  const padding = 'x'.repeat(4096);
+  const { ask } = await start({
+    typeDefs: 'scalar Any type Query { one: Any, many: [[Any]], padding: String }',
+    rootValue: { one: keyed, many: [[keyed, keyed]], padding },
+  });
+  const [alias, first, second] = ['alias', '0', '1'].map((key) => ({ key, inner: 'inner' }));
+  for (let count = 0; count < 4; count++)
+    assert.deepEqual(await ask('{ alias: one many padding }'), {
+      data: { alias, many: [[first, second]], padding },
+    });
 });

@@ -30,7 +30,7 @@ export function emitJson({ root, objects, lists }: Plan): {
 function objectWriter({ id, fields }: ObjectPlan): string {
   const members = fields.map(({ key, value }, index) => {
     const prefix = `${index === 0 ? '{' : ','}${JSON.stringify(key)}:`;
-    return `${constant(prefix)} value = object[${quote(key)}]; ${valueWriter(value)}`;
+    return `${constant(prefix)} value = object[${quote(key)}]; ${valueWriter(value, quote(key))}`;
   });
   return `
     function object${id}(out, object) {
@@ -47,19 +47,22 @@ function listWriter({ id, item }: ListPlan): string {
       for (let index = 0; index < items.length; index++) {
         if (index > 0) ${constant(',')}
         const value = items[index];
-        ${valueWriter(item)}
+        ${valueWriter(item, 'index')}
       }
       ${constant(']')}
     }`;
 }
 
-function valueWriter(plan: ValuePlan): string {
+/** `key` is code for the value's name or index. */
+function valueWriter(plan: ValuePlan, key: string): string {
   const write =
     plan.kind === 'list'
       ? `list${plan.id}(out, value);`
       : plan.kind === 'object'
         ? `object${plan.object.id}(out, value);`
-        : `out.${WRITER_METHODS.get(plan.type) ?? 'any'}(value);`;
+        : WRITER_METHODS.has(plan.type)
+          ? `out.${WRITER_METHODS.get(plan.type)}(value);`
+          : `out.any(value, ${key});`;
   return plan.isNonNull ? write : `if (value === null) out.primitive(null); else ${write}`;
 }
 

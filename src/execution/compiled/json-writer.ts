@@ -59,9 +59,15 @@ export class JsonWriter {
   }
 
   /** Throws for a value that JSON has no text for, such as a function. */
-  any(value: unknown): void {
-    if (typeof value === 'string') this.string(value);
-    else this.#raw(toJson(value));
+  any(value: unknown, key: string | number): void {
+    if (typeof value === 'string') return this.string(value);
+    const toJSON = (value as { toJSON?: unknown } | null | undefined)?.toJSON;
+    // On its own, the value would be told that its key is empty.
+    this.#raw(
+      toJson(
+        typeof toJSON === 'function' ? { toJSON: (): unknown => toJSON.call(value, String(key)) } : value,
+      ),
+    );
   }
 
   /** Gives a copy, so that no response ever shares memory with a later one. */
