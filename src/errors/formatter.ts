@@ -3,7 +3,7 @@ import type { ExecutionResult, GraphQLError, GraphQLFormattedError } from 'graph
 import { getOrCreate } from '../values/collections.js';
 import { messageOf } from '../values/describe.js';
 import { attempt } from '../values/promises.js';
-import { RequestError } from './request-error.js';
+import { RequestError, type Code } from './request-error.js';
 import type { GraphQLResponse } from './response.js';
 import { isGraphQLError, isMeantForClient, markDeliberate, thrownError } from './intent.js';
 import { logToStderr, type ErrorDetails } from './log.js';
@@ -53,20 +53,12 @@ export class ErrorFormatter {
 
   /** For whatever stopped a request from giving a result. */
   failure(failure: unknown): GraphQLResponse {
-    const response: GraphQLResponse = { body: {}, isRequestError: true };
-    if (failure instanceof RequestError) {
-      return this.#finish(response, failure.errors, (error) => {
-        const { message, extensions, ...place } = show(error, response);
-        return { message: shorten(message), ...place, extensions: { code: failure.code, ...extensions } };
-      });
-    }
-    // Outside an execution, only a user's function or a plugin throws a `GraphQLError`.
-    const verdict = this.#judge(markDeliberate(failure), new Map());
-    if (typeof verdict === 'string') response.status = 500;
-    return this.#finish(response, [failure], (error) => {
-      const formatted = this.#present(error, verdict, response);
-      return { ...formatted, extensions: { code: 'BAD_REQUEST', ...formatted.extensions } };
-    });
+    return this.#fail(failure, 'BAD_REQUEST');
+  }
+
+  /** For whatever ended a stream. Its request was good, so an error without a code gets none, like a resolver's. */
+  interruption(failure: unknown): GraphQLResponse['body'] {
+    return this.#fail(failure, undefined).body;
   }
 
   /** The last resort, which does without `formatError` because that may be what failed. */
@@ -82,6 +74,23 @@ export class ErrorFormatter {
       (loggerError) => logToStderr(new AggregateError([error, loggerError], 'onError failed.'), details),
     );
     return details.id;
+  }
+
+  #fail(failure: unknown, code: Code | undefined): GraphQLResponse {
+    const response: GraphQLResponse = { body: {}, isRequestError: true };
+    if (failure instanceof RequestError) {
+      return this.#finish(response, failure.errors, (error) => {
+        const { message, extensions, ...place } = show(error, response);
+        return { message: shorten(message), ...place, extensions: { code: failure.code, ...extensions } };
+      });
+    }
+    // Outside an execution, only a user's function or a plugin throws a `GraphQLError`.
+    const verdict = this.#judge(markDeliberate(failure), new Map());
+    if (typeof verdict === 'string') response.status = 500;
+    return this.#finish(response, [failure], (error) => {
+      const formatted = this.#present(error, verdict, response);
+      return code ? { ...formatted, extensions: { code, ...formatted.extensions } } : formatted;
+    });
   }
 
   #finish<E>(
