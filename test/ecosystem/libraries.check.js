@@ -8,9 +8,8 @@ import { AuthenticationError, ForbiddenError, UserInputError } from 'apollo-serv
 import DataLoader from 'dataloader';
 import { transformSync } from 'esbuild';
 import { batch } from 'graphfold';
-import { GraphQLError } from 'graphql';
+import { GraphQLError, versionInfo } from 'graphql';
 import { constraintDirectiveTypeDefs, createQueryValidationRule } from 'graphql-constraint-directive';
-import { applyMiddleware } from 'graphql-middleware';
 import createError from 'http-errors';
 import { z } from 'zod';
 import { testOnEachPath } from '../support/paths.js';
@@ -18,8 +17,10 @@ import { REPOSITORY } from '../support/project.js';
 import { codesOf, serve } from '../support/server.js';
 import { installedProject } from './installed.js';
 
-// Its ES module imports a function that newer releases of Node lack.
-const { allow, deny, rule, shield } = createRequire(import.meta.url)('graphql-shield');
+// Shield's ES module imports a function that newer releases of Node lack, and both must be of one format.
+const require = createRequire(import.meta.url);
+const { applyMiddleware } = require('graphql-middleware');
+const { allow, deny, rule, shield } = require('graphql-shield');
 
 // The very recipe that the manual prints.
 const [recipe] = /^\/\/ map-error\.ts\n[^]*?(?=^```)/m.exec(
@@ -146,7 +147,7 @@ test('graphql-shield guards subscribe only on a field without a resolver', async
   assert.deepEqual(opened, ['resolved']);
 });
 
-test('graphql-constraint-directive refuses a bad literal and a bad variable', async (t) => {
+test('graphql-constraint-directive refuses a bad literal, and on graphql 16 a bad variable', async (t) => {
   const { post, ask, logged } = await serve(t, {
     typeDefs: [
       constraintDirectiveTypeDefs,
@@ -157,7 +158,11 @@ test('graphql-constraint-directive refuses a bad literal and a bad variable', as
   });
   const query = 'query($text: String) { echo(text: $text) }';
   assert.deepEqual(await ask(query, { text: 'abc' }), { data: { echo: 'abc' } });
-  for (const request of [{ query, variables: { text: 'abcd' } }, { query: '{ echo(text: "abcd") }' }]) {
+  const requests = [{ query: '{ echo(text: "abcd") }' }];
+  // On graphql 17 the library does not find the variables, as the manual warns.
+  if (versionInfo.major < 17) requests.push({ query, variables: { text: 'abcd' } });
+  else assert.deepEqual(await ask(query, { text: 'abcd' }), { data: { echo: 'abcd' } });
+  for (const request of requests) {
     const { status, body } = await post(request, { accept: 'application/graphql-response+json' });
     assert.deepEqual([status, codesOf(body), logged], [400, ['GRAPHQL_VALIDATION_FAILED'], []]);
     assert.match(body.errors[0].message, /no more than 3 characters/);
