@@ -25,7 +25,11 @@ export function meteredArguments(operation: Operation, rootValue: unknown, budge
   const fragments = Object.values(document.fragments) as FragmentDefinitionNode[];
   return {
     schema,
-    document: { kind: Kind.DOCUMENT, definitions: [withScope(node, scope), ...fragments] },
+    document: {
+      kind: Kind.DOCUMENT,
+      definitions: [withScope(node, scope), ...fragments],
+      loc: document.ast.loc,
+    },
     rootValue,
     contextValue: context,
     variableValues: inputs,

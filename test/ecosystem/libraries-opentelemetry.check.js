@@ -49,3 +49,9 @@ test('a bad variable gets no suggestion while introspection is off', { skip }, a
   const { errors } = await ask('query($tone: Tone) { book(tone: $tone) { title } }', { tone: 'QUIE' });
   assert.match(errors[0].message, /does not exist in "Tone" enum\.$/);
 });
+
+test("an execution's span has the text of its query", { skip }, async (t) => {
+  const { ask } = await serve(t, { typeDefs, rootValue });
+  await spansOf(() => ask(query));
+  assert.equal(exporter.getFinishedSpans().at(-1).attributes['graphql.source'], query);
+});
