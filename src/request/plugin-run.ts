@@ -2,6 +2,7 @@ import type { FormattedExecutionResult } from 'graphql';
 import type { Params } from '../documents/params.js';
 import type { ErrorFormatter } from '../errors/formatter.js';
 import type { GraphQLResponse } from '../errors/response.js';
+import { withoutHttp } from '../errors/show.js';
 import type { ClientRequest } from '../execution/client-request.js';
 import type { Operation } from '../execution/operation.js';
 import type { OperationObserver, PluginOperation } from '../hooks/operation.js';
@@ -123,7 +124,10 @@ export class PluginRun {
 }
 
 function checkResult(result: unknown, { name }: Plugin, hook: string): FormattedExecutionResult {
-  if (isRecord(result) && ['data', 'errors', 'hasNext'].some((key) => key in result)) return result;
+  if (isRecord(result) && ['data', 'errors', 'hasNext'].some((key) => key in result)) {
+    const { errors } = result as FormattedExecutionResult;
+    return Array.isArray(errors) ? { ...result, errors: errors.map(withoutHttp) } : result;
+  }
   throw new TypeError(
     `${hook} of the plugin ${name} must give nothing, or a result with "data" or "errors", but gave ${describeValue(result)}.`,
   );

@@ -93,3 +93,12 @@ for (const [name, formatError] of Object.entries(FORMATS)) {
     }
   });
 }
+
+for (const hook of ['beforeExecute', 'afterExecute']) {
+  test(`extensions.http is taken out of the result that ${hook} gives`, async (t) => {
+    const error = new GraphQLError('No.', { extensions: { code: 'NO', http: { status: 401 } } });
+    const plugins = [{ name: 'p', [hook]: () => ({ errors: [error] }) }];
+    const { ask } = await serve(t, { typeDefs: 'type Query { a: Int }', rootValue: { a: 1 }, plugins });
+    assert.deepEqual(await ask('{ a }'), { errors: [{ message: 'No.', extensions: { code: 'NO' } }] });
+  });
+}
