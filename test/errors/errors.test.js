@@ -211,3 +211,17 @@ test('a validation rule may report what is no GraphQLError', async (t) => {
     assert.deepEqual([status, body, logged], [400, { errors }, []]);
   }
 });
+
+test("a source's own error is not blamed on the request", async (t) => {
+  async function* subscribe() {
+    yield { s: 1 };
+    throw new GraphQLError('The feed ended.');
+  }
+  const { endpoint } = await serve(t, {
+    typeDefs: 'type Query { a: Int } type Subscription { s: Int }',
+    resolvers: { Query: { a: () => 1 }, Subscription: { s: { subscribe } } },
+  });
+  const results = [];
+  for await (const result of await endpoint.subscribe({ query: 'subscription { s }' })) results.push(result);
+  assert.deepEqual(results, [{ data: { s: 1 } }, { errors: [{ message: 'The feed ended.' }] }]);
+});

@@ -4,9 +4,7 @@ import { attempt } from '../../values/promises.js';
 import type { ErrorFormatter } from '../../errors/formatter.js';
 import type { ClientRequest } from '../client-request.js';
 import { overLimit, type Limits } from '../../limits/limits.js';
-import { RequestError, requestError } from '../../errors/request-error.js';
-import { locatedError } from 'graphql';
-import { markDeliberate } from '../../errors/intent.js';
+import { requestError, type RequestError } from '../../errors/request-error.js';
 
 export interface StreamSource {
   /** Undefined at the end. */
@@ -62,7 +60,7 @@ export class ResultStream implements ResponseStream {
   end(failure?: unknown): void {
     if (this.#hasEnded) return;
     this.#hasEnded = true;
-    if (failure !== undefined) this.failure = this.#format(failure);
+    if (failure !== undefined) this.failure = this.#formatter.interruption(failure);
     clearTimeout(this.#expiry);
     this.#request.budget.release();
     this.#wake?.(undefined);
@@ -77,12 +75,6 @@ export class ResultStream implements ResponseStream {
   interrupt(reason: RequestError): void {
     this.isInterrupted ||= !this.#hasEnded;
     this.end(reason);
-  }
-
-  /** A source's own error says nothing about the request. */
-  #format(failure: unknown): Payload {
-    if (failure instanceof RequestError) return this.#formatter.failure(failure).body;
-    return this.#formatter.result({ errors: [locatedError(markDeliberate(failure), undefined)] }).body;
   }
 
   async #read(): Promise<Payload | undefined> {
