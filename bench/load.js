@@ -4,18 +4,21 @@ import { connect } from 'node:net';
 
 const LAST_CHUNK = '\r\n0\r\n\r\n';
 
-export async function load({ port, nextBody, connections, ms }) {
+export async function load({ port, nextBody, headers = {}, connections, ms }) {
+  const more = Object.entries(headers)
+    .map(([name, value]) => `${name}: ${value}\r\n`)
+    .join('');
   const latencies = [];
   const started = performance.now();
   await Promise.all(
-    Array.from({ length: connections }, () => drive(port, nextBody, started + ms, latencies)),
+    Array.from({ length: connections }, () => drive(port, nextBody, more, started + ms, latencies)),
   );
   const seconds = (performance.now() - started) / 1000;
   latencies.sort((a, b) => a - b);
   return { rate: latencies.length / seconds, p99: latencies[Math.floor(latencies.length * 0.99)] };
 }
 
-function drive(port, nextBody, deadline, latencies) {
+function drive(port, nextBody, headers, deadline, latencies) {
   return new Promise((resolve, reject) => {
     const buffer = Buffer.allocUnsafe(256 * 1024);
     let sentAt;
@@ -25,7 +28,7 @@ function drive(port, nextBody, deadline, latencies) {
       missing = undefined;
       sentAt = performance.now();
       socket.write(
-        `POST /graphql HTTP/1.1\r\nhost: localhost\r\ncontent-type: application/json\r\ncontent-length: ${Buffer.byteLength(body)}\r\n\r\n${body}`,
+        `POST /graphql HTTP/1.1\r\nhost: localhost\r\n${headers}content-type: application/json\r\ncontent-length: ${Buffer.byteLength(body)}\r\n\r\n${body}`,
       );
     };
     const callback = (size) => {

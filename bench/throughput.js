@@ -1,105 +1,130 @@
 import assert from 'node:assert/strict';
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { chartOf } from './chart.js';
 import { load } from './load.js';
 import { SERVERS } from './servers.js';
+import { SETUPS } from './setups.js';
 import { median, printTable } from './statistics.js';
 
 const { values: flags } = parseArgs({
   options: {
-    rounds: { type: 'string', default: '11' },
-    ms: { type: 'string', default: '700' },
+    rounds: { type: 'string', default: '7' },
+    ms: { type: 'string', default: '400' },
+    'warm-up-ms': { type: 'string', default: '1500' },
     servers: { type: 'string', default: '' },
     requests: { type: 'string', default: '' },
     chart: { type: 'string' },
   },
 });
 const CONNECTIONS = 32;
-const WARM_UP_MS = 2500;
-const matching = (names, pattern) => names.filter((name) => new RegExp(pattern).test(name));
-const workload = JSON.parse(readFileSync(new URL('workload/requests.json', import.meta.url), 'utf8'));
-const requests = matching(Object.keys(workload), flags.requests);
+const matches = (pattern) => (name) => new RegExp(pattern).test(name);
 
-async function startServer(name) {
-  const child = fork(new URL('servers.js', import.meta.url), [name], {
+/** Each suite has one process for each server, which serves all its requests: first mixed, then one by one. */
+function* suites() {
+  const requestsOf = (folder) =>
+    JSON.parse(readFileSync(new URL(`${folder}/requests.json`, import.meta.url), 'utf8'));
+  for (const folder of readdirSync(new URL('.', import.meta.url)).filter(matches('^workload'))) {
+    const requests = requestsOf(folder);
+    const alone = Object.entries(requests).map(([name, request]) => [name, [request]]);
+    yield { folder, setup: '', mixes: [[`mixed ${folder}`, Object.values(requests)], ...alone] };
+  }
+  for (const [setup, { requests }] of Object.entries(SETUPS)) {
+    const chosen = Object.entries(requestsOf('workload')).filter(([name]) => matches(requests)(name));
+    yield {
+      folder: 'workload',
+      setup,
+      mixes: chosen.map(([name, request]) => [`${name}, ${setup}`, [request]]),
+    };
+  }
+}
+
+async function startServer(name, { folder, setup }) {
+  const child = fork(new URL('servers.js', import.meta.url), [name, folder, setup], {
     env: { PATH: process.env.PATH, NODE_ENV: 'production' },
   });
   const [{ port }] = await once(child, 'message');
   const tell = async (message) => (child.send(message), (await once(child, 'message'))[0]);
-  return { name, child, port, tell, results: {} };
+  return { name, child, port, tell };
 }
 
-async function ask({ port }, body) {
-  const headers = { 'content-type': 'application/json', connection: 'close' };
+async function ask({ port }, body, more) {
+  const headers = { 'content-type': 'application/json', connection: 'close', ...more };
   return (await fetch(`http://127.0.0.1:${port}/graphql`, { method: 'POST', headers, body })).text();
 }
 
-async function measure(request, servers) {
-  const template = JSON.stringify(workload[request]);
-  let counter = 0;
-  const nextBody = () => template.replace('{{N}}', String(counter++));
-  const sample = nextBody();
-  const answer = await ask(servers[0], sample);
-  assert.equal(JSON.parse(answer).errors, undefined);
-  const drive = ({ port }, ms) => load({ port, nextBody, connections: CONNECTIONS, ms });
+/** Servers word errors differently, and each has directives of its own. */
+function essenceOf(text) {
+  const { data, errors } = JSON.parse(text);
+  assert.ok(data, text);
+  const types = data.__schema?.types.filter(({ name }) => !name.startsWith('__'));
+  return [types?.toSorted((a, b) => a.name.localeCompare(b.name)) ?? data, errors?.map(({ path }) => path)];
+}
+
+let counter = 0;
+
+async function measure(label, requests, servers, headers) {
+  const templates = requests.map((request) => JSON.stringify(request));
+  const nextBody = () => templates[counter % templates.length].replace('{{N}}', String(counter++));
+  const samples = templates.map(nextBody);
+  const answers = await Promise.all(samples.map((sample) => ask(servers[0], sample, headers)));
+  const drive = ({ port }, ms) => load({ port, nextBody, headers, connections: CONNECTIONS, ms: Number(ms) });
   for (const server of servers) {
-    await server.tell({ answer });
-    await drive(server, WARM_UP_MS);
+    await server.tell({ answers });
+    await drive(server, flags['warm-up-ms']);
     // After the warm-up, so that it is the compiled path that is checked.
-    assert.deepEqual(
-      JSON.parse(await ask(server, sample)),
-      JSON.parse(answer),
-      `${server.name} answers ${request} differently.`,
-    );
-    server.results[request] = [];
+    if (requests.length > 1) continue;
+    const given = await ask(server, samples[0], headers);
+    assert.deepEqual(essenceOf(given), essenceOf(answers[0]), `${server.name} answers ${label} differently.`);
   }
+  const rounds = Object.fromEntries(servers.map(({ name }) => [name, []]));
   for (let round = 0; round < Number(flags.rounds); round++) {
     for (const server of round % 2 ? servers.toReversed() : servers)
-      server.results[request].push(await drive(server, Number(flags.ms)));
+      rounds[server.name].push((await drive(server, flags.ms)).rate);
   }
+  return rounds;
 }
 
-const servers = [];
-for (const name of matching(Object.keys(SERVERS), flags.servers)) servers.push(await startServer(name));
-for (const request of requests) await measure(request, servers);
-
-const medianOf = (server, request, key) => median(server.results[request].map((result) => result[key]));
-const rows = [];
-for (const server of servers) {
-  const cells = requests.map(
-    (request) =>
-      `${Math.round(medianOf(server, request, 'rate')).toLocaleString('en')} (${medianOf(server, request, 'p99').toFixed(0)})`,
-  );
-  rows.push([server.name, ...cells, `${Math.round((await server.tell({})).rss / 2 ** 20)} MiB`]);
-  server.child.disconnect();
+function ratiosOf(rounds) {
+  const rivals = Object.keys(rounds).filter(matches('^Mercurius'));
+  const [best] = rivals.toSorted((a, b) => median(rounds[b]) - median(rounds[a]));
+  if (!best || !rounds.graphfold) return '';
+  const ratios = rounds.graphfold.map((rate, round) => rate / rounds[best][round]);
+  return `${median(ratios).toFixed(2)} (${Math.min(...ratios).toFixed(2)} to ${Math.max(...ratios).toFixed(2)})`;
 }
-console.log(
-  `Node ${process.version}, ${cpus().length} x ${cpus()[0].model}. Requests a second (p99 in ms):\n`,
+
+const names = Object.keys(SERVERS).filter(matches(flags.servers));
+const results = {};
+for (const suite of suites()) {
+  const mixes = suite.mixes.filter(([label]) => matches(flags.requests)(label));
+  if (mixes.length === 0) continue;
+  const servers = [];
+  for (const name of suite.setup ? names.filter(matches('^(graphfold$|Mercurius)')) : names)
+    servers.push(await startServer(name, suite));
+  const headers = await SETUPS[suite.setup]?.headers?.();
+  for (const [label, requests] of mixes) results[label] = await measure(label, requests, servers, headers);
+  for (const { child } of servers) child.disconnect();
+}
+
+console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0].model}. Requests a second:\n`);
+const rateOf = (rates) => (rates ? Math.round(median(rates)).toLocaleString('en') : '');
+printTable(
+  ['Request', 'Against the better Mercurius', ...names],
+  Object.entries(results).map(([label, rounds]) => [
+    label,
+    ratiosOf(rounds),
+    ...names.map((name) => rateOf(rounds[name])),
+  ]),
 );
-printTable(['Server', ...requests, 'Memory'], rows);
-
-const own = servers.find(({ name }) => name === 'graphfold');
-const rivals = servers.filter(({ name }) => name.startsWith('Mercurius'));
-if (own && rivals.length > 0) {
-  const ratios = requests.map((request) => {
-    const best = rivals.toSorted((a, b) => medianOf(b, request, 'rate') - medianOf(a, request, 'rate'))[0];
-    const byRound = own.results[request].map(({ rate }, round) => rate / best.results[request][round].rate);
-    return [
-      request,
-      ...[median(byRound), Math.min(...byRound), Math.max(...byRound)].map((ratio) => ratio.toFixed(2)),
-    ];
-  });
-  printTable(['graphfold against the better Mercurius', 'Median', 'Worst round', 'Best round'], ratios);
-}
 if (flags.chart) {
-  const ratesOf = (request) =>
-    Object.fromEntries(servers.map((server) => [server.name, medianOf(server, request, 'rate')]));
+  const medians = (rounds) =>
+    Object.fromEntries(Object.entries(rounds).map(([name, rates]) => [name, median(rates)]));
+  const mixed = Object.entries(results).filter(([label]) => label.startsWith('mixed'));
   writeFileSync(
     flags.chart,
-    chartOf(Object.fromEntries(requests.map((request) => [request, ratesOf(request)]))),
+    chartOf(Object.fromEntries(mixed.map(([label, rounds]) => [label, medians(rounds)]))),
   );
 }
