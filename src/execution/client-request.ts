@@ -15,6 +15,16 @@ export interface RequestDetails {
   readonly connectionParams?: Readonly<Record<string, unknown>> | undefined;
 }
 
+const OWNER = Symbol('request');
+/** One getter for all. V8 keeps a getter in the old generation, so a closure would keep its whole request alive. */
+const SIGNAL: PropertyDescriptor = {
+  get(this: { readonly [OWNER]: ClientRequest }) {
+    return this[OWNER].signal;
+  },
+  enumerable: true,
+  configurable: true,
+};
+
 /** One request from a client, which may hold several operations. */
 export class ClientRequest {
   readonly req: IncomingMessage;
@@ -53,13 +63,12 @@ export class ClientRequest {
 
   /** Adds what every function of a user's is told to `more`, a plain object that they may spread. */
   details<More extends object>(more: More): RequestDetails & More {
-    const details = Object.assign(more, { req: this.req as Request, res: this.res as Response });
-    if (this.connectionParams) Object.assign(details, { connectionParams: this.connectionParams });
-    return Object.defineProperty(details, 'signal', {
-      get: () => this.signal,
-      enumerable: true,
-      configurable: true,
-    }) as RequestDetails & More;
+    const details = more as Record<PropertyKey, unknown>;
+    details.req = this.req;
+    details.res = this.res;
+    if (this.connectionParams) details.connectionParams = this.connectionParams;
+    Object.defineProperty(details, OWNER, { value: this });
+    return Object.defineProperty(details, 'signal', SIGNAL) as RequestDetails & More;
   }
 
   #getController(): AbortController {
