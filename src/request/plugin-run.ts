@@ -62,10 +62,10 @@ export class PluginRun {
     )();
   }
 
-  *afterExecute(given: GraphQLResponse): Steps<GraphQLResponse> {
-    // A plugin is handed the body, and may change its shape.
-    const response = { ...given, serialize: undefined };
+  *afterExecute(response: GraphQLResponse): Steps<GraphQLResponse> {
     if (this.#reached.length > 0) {
+      // A plugin is handed the body, and may change its shape.
+      response.serialize = undefined;
       // A subscription has no first result of its own.
       if (!response.stream || 'hasNext' in response.body) response.body = yield* this.#rework(response.body);
       if (response.stream) response.stream.rework = (payload) => runSteps(this.#rework(payload));
