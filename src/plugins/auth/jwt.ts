@@ -1,10 +1,11 @@
 import type { IncomingMessage } from 'node:http';
 import { GraphQLError } from 'graphql';
 import type { Problems } from '../../index.js';
-import { importPeer } from '../../plugin.js';
+import { andThen, importPeer, type MaybePromise } from '../../plugin.js';
 import { codeOf, verifierAt, type Verify } from './key-server.js';
 import { algorithmsOf, readKeys, type Keys } from './keys.js';
 import type { Claims, JwtOptions } from './options.js';
+import { VerifiedTokens } from './verified-tokens.js';
 
 const SHORTEST_SECRET = 32;
 /** Failures of the key server, which say nothing about the token. */
@@ -13,6 +14,7 @@ const NOT_THE_TOKENS_FAULT = /^ERR_(JOSE_GENERIC|JWKS_TIMEOUT|JWKS_INVALID|JWK_I
 export class BearerTokens {
   readonly options: JwtOptions;
   readonly keys: Keys;
+  readonly #verified = new VerifiedTokens();
   #verify: Verify | undefined;
 
   constructor(options: JwtOptions) {
@@ -39,17 +41,21 @@ export class BearerTokens {
   }
 
   /** A bad token is refused, never taken for none. */
-  async userOf(token: string, expireAt: (time: number) => void): Promise<unknown> {
-    const claims = await this.#claimsOf(token);
-    if (claims.exp !== undefined) expireAt((claims.exp + (this.options.clockTolerance ?? 0)) * 1000);
-    const user = this.options.user ? await this.options.user(claims) : claims;
-    if (!user) throw unauthorized('The token is not valid.');
-    return user;
+  userOf(token: string, expireAt: (time: number) => void): MaybePromise<unknown> {
+    return andThen(this.#verified.get(token) ?? this.#claimsOf(token), (claims) => {
+      if (claims.exp !== undefined) expireAt((claims.exp + (this.options.clockTolerance ?? 0)) * 1000);
+      return andThen(this.options.user ? this.options.user(claims) : claims, (user) => {
+        if (!user) throw unauthorized('The token is not valid.');
+        return user;
+      });
+    });
   }
 
   async #claimsOf(token: string): Promise<Claims> {
     try {
-      return await this.#verify!(token);
+      const claims = await this.#verify!(token);
+      this.#verified.add(token, claims);
+      return claims;
     } catch (error) {
       const code = codeOf(error);
       const isJoseVerdict = /^ERR_(JW|JOSE)/.test(code) && !NOT_THE_TOKENS_FAULT.test(code);
