@@ -22,6 +22,7 @@ import { RequestError, requestError } from '../errors/request-error.js';
 import { isValidationObserved } from '../graphql/observers.js';
 import { validateBySpecifiedRules } from '../graphql/validate.js';
 import { isObject } from '../values/guards.js';
+import type { CoerceVariables } from '../graphql/quick-variables.js';
 
 /** A query text that is parsed, within the limits and valid. Nothing in it depends on who asked. */
 export interface ValidDocument {
@@ -33,6 +34,8 @@ export interface ValidDocument {
   readonly widths: Widths;
   readonly depth: number;
   readonly repeatsLiterals: boolean;
+  /** For each of its operations that has needed one. */
+  coercers: Map<OperationDefinitionNode, CoerceVariables> | undefined;
   /** How often it was served from the cache. */
   hits: number;
   /** About how much memory it holds. */
@@ -82,6 +85,7 @@ export function parseAndValidate(
     widths: new Widths(schema, fragments),
     depth,
     repeatsLiterals,
+    coercers: undefined,
     hits: 0,
     bytes: 1000 + text.length * 4 + tokens * BYTES_PER_TOKEN,
   };

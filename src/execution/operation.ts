@@ -6,6 +6,7 @@ import { RequestError } from '../errors/request-error.js';
 import { coerceVariables, type VariableValues } from '../graphql/variables.js';
 import { costOf } from '../limits/cost.js';
 import { checkLargeVariables } from '../limits/large-variables.js';
+import { quickVariablesOf, type CoerceVariables } from '../graphql/quick-variables.js';
 
 /** One operation of a valid document, with all that is needed to execute it for one request. */
 export class Operation {
@@ -22,6 +23,8 @@ export class Operation {
   #cost: number | undefined = undefined;
 
   /** Throws a `RequestError` if `operationName` picks none. */
+  hasLargeVariables = false;
+
   constructor(
     document: ValidDocument,
     params: Params,
@@ -47,6 +50,7 @@ export class Operation {
   checkLargeVariables(): void {
     checkLargeVariables(this.schema, this.node, this.inputs ?? {}, this.cache.checks.limits);
     this.#coerce(1);
+    this.hasLargeVariables = true;
   }
 
   /** For one execution alone, whose resolvers may change them. A subscription has many. */
@@ -61,6 +65,13 @@ export class Operation {
   }
 
   #coerce(maxErrors?: number): VariableValues {
+    const coercers = (this.document.coercers ??= new Map<OperationDefinitionNode, CoerceVariables>());
+    let quickly = coercers.get(this.node);
+    if (!quickly) coercers.set(this.node, (quickly = quickVariablesOf(this.schema, this.node)));
+    return (this.#variableValues = quickly(this.inputs) ?? this.#coerceOrRefuse(maxErrors));
+  }
+
+  #coerceOrRefuse(maxErrors: number | undefined): VariableValues {
     const { errors, variableValues } = coerceVariables(
       this.schema,
       this.node,
@@ -69,6 +80,6 @@ export class Operation {
       maxErrors,
     );
     if (errors) throw new RequestError('BAD_USER_INPUT', errors);
-    return (this.#variableValues = variableValues);
+    return variableValues;
   }
 }

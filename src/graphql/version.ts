@@ -40,6 +40,8 @@ export const GRAPHQL = {
   explainsTypeObjects: !IS_17,
   /** The method that turns a resolver's value into a scalar's or enum's result. */
   serializeMethod: IS_17 ? 'coerceOutputValue' : 'serialize',
+  /** The one that turns a variable's value into a resolver's. */
+  parseMethod: IS_17 ? 'coerceInputValue' : 'parseValue',
 } as const;
 
 /** How many microtask ticks graphql's promise chains take. */

@@ -8,7 +8,6 @@ import type { Variables } from '../../graphql/collect-fields.js';
 import { withScope } from '../../graphql/execution-scope.js';
 import { valuesOf } from '../../graphql/variables.js';
 import { Compiled } from './compiled.js';
-import { plainVariablesOf, type CopyVariables } from './plain-variables.js';
 import { planOperation, type Plan } from './plan.js';
 import { Variants } from './variants.js';
 
@@ -30,7 +29,6 @@ export interface Execution {
 
 interface Known {
   readonly variants: Variants<Compiled>;
-  readonly copyVariables: CopyVariables;
   readonly rootWidth: number;
 }
 
@@ -48,7 +46,7 @@ export class HotOperations {
     const { schema, document, node, context, hideSuggestions } = operation;
     const known = this.#known.get(node) ?? this.#adopt(operation);
     if (!known) return undefined;
-    const variableValues = known.copyVariables(operation.inputs) ?? operation.takeVariableValues();
+    const variableValues = operation.takeVariableValues();
     const variables = valuesOf(variableValues);
     const compiled = known.variants.get(variables, () => compile(operation, variables));
     if (!compiled) return undefined;
@@ -79,7 +77,6 @@ export class HotOperations {
     if (!this.#isEager && document.hits < HOT_FROM_HITS && !isHeavy(operation)) return undefined;
     const known = {
       variants: new Variants<Compiled>(node, document.fragments),
-      copyVariables: plainVariablesOf(node),
       rootWidth: document.widths.of([node]),
     };
     this.#known.set(node, known);
@@ -88,7 +85,8 @@ export class HotOperations {
 }
 
 function isHeavy(operation: Operation): boolean {
-  if (operation.document.repeatsLiterals) return true;
+  // graphql-js coerces many times slower, and cannot pause while it does.
+  if (operation.document.repeatsLiterals || operation.hasLargeVariables) return true;
   if (operation.document.depth <= HEAVY_LIST_NESTING) return false;
   const plan = planFor(operation, valuesOf(operation.variableValues));
   return plan !== undefined && plan.listNesting >= HEAVY_LIST_NESTING;
