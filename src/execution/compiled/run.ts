@@ -14,6 +14,7 @@ import { argumentsOf, valuesOf, type VariableValues } from '../../graphql/variab
 import { ignoreRejections } from '../../values/promises.js';
 import type { FieldPlan, Path, ValuePlan } from './plan.js';
 import { GRAPHQL } from '../../graphql/version.js';
+import { locateQuickly } from './locate.js';
 
 export interface RunInputs {
   readonly schema: GraphQLSchema;
@@ -93,7 +94,9 @@ export class Run {
     this.keepsTime = true;
     // An abandoned response unwinds to the top at once.
     this.step();
-    const error = locatedError(thrown, plan.field.nodes, responsePathAsArray(path));
+    const error = this.budget
+      ? locateQuickly(thrown, plan.field, path)
+      : locatedError(thrown, plan.field.nodes, responsePathAsArray(path));
     if (plan.isNonNull) throw error;
     this.budget?.countFailure();
     this.record(error, path);
