@@ -32,8 +32,8 @@ export class Budget implements Holder {
   isOverdue = false;
   /** The length of the strings in the result so far. */
   textLength = 0;
-  /** The result has a custom scalar's object, whose size is unknown. */
-  hasOpaqueValues = false;
+  /** The most that custom scalars' objects add to the text. Infinity if that is unknown. */
+  opaqueBytes = 0;
   /** A mutation has begun, so trying again is not safe. */
   hasSideEffects = false;
   /** Of the responses that are finished, which in a batch or a deferred response are several. */
@@ -113,8 +113,10 @@ export class Budget implements Holder {
   }
 
   /** Before the text of a response of this size is built. */
-  reserve(bytes: number): void {
-    if (bytes > LOOK.bytes) this.watch(bytes * 2);
+  addResponse(bytes: number): void {
+    if ((this.responseBytes += bytes) > this.limits.responseBytes)
+      this.exceed('responseBytes', 'The response has too many bytes');
+    else if (bytes > LOOK.bytes) this.watch(bytes * 2);
   }
 
   /** Looks at the clock, and gives `isOverdue`. */

@@ -115,7 +115,9 @@ function watched<Call extends unknown[], Result>(
     const budget = info?.operation && (scopeOf(info) as MeteredScope | undefined)?.budget;
     if (budget?.stoppedBy) throw budget.halt;
     try {
-      const result = markDeliberate(hook.apply(this, call));
+      const result = hook.apply(this, call);
+      if (typeof result !== 'object') return result;
+      markDeliberate(result);
       if (result instanceof Promise) result.then(markDeliberate, markDeliberate);
       return result;
     } catch (error) {

@@ -1,4 +1,4 @@
-import { isObject } from '../values/guards.js';
+import { isObject, isPlainObject } from '../values/guards.js';
 import type { Budget } from './budget.js';
 
 const NEEDS_A_CLOSER_LOOK = /[^ !#-[\]-~]/;
@@ -10,19 +10,44 @@ const SURELY_SMALL = 4 * 1024 * 1024;
 const BYTES_PER_VALUE = 100;
 /** A control character is written as \u0000. */
 const BYTES_PER_CHARACTER = 6;
+const BYTES_PER_NUMBER = 26;
+const QUICK_LOOK = { depth: 16, bytes: 64 * 1024 };
 
-/** Whether the counts alone show that a result without errors need not be measured. */
-export function isSurelySmall(budget: Budget, longestKey: number): boolean {
-  const most = budget.values * (longestKey + BYTES_PER_VALUE) + budget.textLength * BYTES_PER_CHARACTER;
-  return !budget.hasOpaqueValues && most < SURELY_SMALL && most < budget.limits.responseBytes / 32;
+/** Whether the counts alone show that a result need not be measured. */
+export function isSurelySmall(budget: Budget, longestKey: number, errors: unknown): boolean {
+  const ofErrors = errors === undefined ? 0 : boundOf(errors, 0);
+  const most =
+    budget.values * (longestKey + BYTES_PER_VALUE) +
+    budget.textLength * BYTES_PER_CHARACTER +
+    budget.opaqueBytes +
+    ofErrors;
+  return most < SURELY_SMALL && most < budget.limits.responseBytes / 32;
+}
+
+/** At least the length of a value's JSON. Infinity if it is large or no plain data. */
+export function boundOf(value: unknown, depth: number): number {
+  if (typeof value === 'string') return value.length * BYTES_PER_CHARACTER + 3;
+  if (typeof value !== 'object' || value === null)
+    return typeof value === 'bigint' ? Infinity : BYTES_PER_NUMBER;
+  if (value instanceof Date) return BYTES_PER_VALUE;
+  if (depth > QUICK_LOOK.depth || typeof (value as { toJSON?: unknown }).toJSON === 'function')
+    return Infinity;
+  let bytes = 3;
+  if (Array.isArray(value)) {
+    for (let index = 0; index < value.length && bytes < QUICK_LOOK.bytes; index++)
+      bytes += boundOf(value[index], depth + 1);
+  } else {
+    if (!isPlainObject(value)) return Infinity;
+    for (const key in value) {
+      if ((bytes += boundOf(key, depth) + boundOf(value[key], depth + 1)) >= QUICK_LOOK.bytes) break;
+    }
+  }
+  return bytes < QUICK_LOOK.bytes ? bytes : Infinity;
 }
 
 /** Applies `limits.responseBytes` before any text is built. Throws a `RequestError`. */
 export function checkResponseSize(body: object, budget: Budget): void {
-  const bytes = new Measure(budget.limits.responseBytes - budget.responseBytes).of(body);
-  if ((budget.responseBytes += bytes) > budget.limits.responseBytes)
-    budget.exceed('responseBytes', 'The response has too many bytes');
-  else budget.reserve(bytes);
+  budget.addResponse(new Measure(budget.limits.responseBytes - budget.responseBytes).of(body));
   if (budget.stoppedBy) throw budget.stoppedBy;
 }
 

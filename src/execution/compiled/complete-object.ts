@@ -1,4 +1,10 @@
-import { defaultTypeResolver, GraphQLError, isObjectType, type GraphQLResolveInfo } from 'graphql';
+import {
+  defaultTypeResolver,
+  GraphQLError,
+  isObjectType,
+  type GraphQLResolveInfo,
+  type GraphQLTypeResolver,
+} from 'graphql';
 import { inspect } from '../../graphql/inspect.js';
 import { isThenable } from '../../values/guards.js';
 import { Pending, resume } from './pending.js';
@@ -30,8 +36,30 @@ export function completeAbstract(
   path: Path,
   info: GraphQLResolveInfo,
 ): unknown {
-  const resolveType = plan.type.resolveType ?? run.inputs.typeResolver ?? defaultTypeResolver;
-  return andResume(run, resolveType(value, run.context, info, plan.type), (name) => {
+  return completeNamed(
+    run,
+    plan,
+    typeResolverOf(run, plan)(value, run.context, info, plan.type),
+    value,
+    path,
+    info,
+  );
+}
+
+export function typeResolverOf(run: Run, { type }: AbstractPlan): GraphQLTypeResolver<unknown, unknown> {
+  return type.resolveType ?? run.inputs.typeResolver ?? defaultTypeResolver;
+}
+
+/** Goes on from the `answer` of `resolveType`. */
+export function completeNamed(
+  run: Run,
+  plan: AbstractPlan,
+  answer: unknown,
+  value: unknown,
+  path: Path,
+  info: GraphQLResolveInfo,
+): unknown {
+  return andResume(run, answer, (name) => {
     const object = plan.objects.get(name);
     if (!object) throw badTypeName(plan, name, value, info);
     return completeObject(run, object, value, path, info);

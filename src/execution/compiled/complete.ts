@@ -1,5 +1,5 @@
 // The general way to complete a value. Generated code does the common cases itself, and comes here for the
-// rest: promises, errors, nulls, methods, iterables, custom scalars and abstract types.
+// rest: promises, errors, nulls, methods and iterables.
 import { locatedError, type GraphQLResolveInfo } from 'graphql';
 import { markDeliberate } from '../../errors/intent.js';
 import { handleStrayPromises, isCollectionIterator } from '../../errors/stray-promises.js';
@@ -12,6 +12,7 @@ import { Doomed, joinList, Pending, PendingPosition, resume } from './pending.js
 import { depthOf, type FieldPlan, type LeafPlan, type Path, type ValuePlan } from './plan.js';
 import type { Run } from './run.js';
 import { GRAPHQL, TICKS } from '../../graphql/version.js';
+import { boundOf } from '../../limits/response-size.js';
 
 /** Undefined where nothing below a field needs it. */
 export type Info = GraphQLResolveInfo | undefined;
@@ -118,18 +119,25 @@ function completeBranch(
   }
 }
 
-function completeLeaf(run: Run, { type }: LeafPlan, value: unknown): unknown {
-  const serialized = (type as unknown as Record<typeof SERIALIZE, (value: unknown) => unknown>)[SERIALIZE](
-    value,
-  );
+function completeLeaf(run: Run, plan: LeafPlan, value: unknown): unknown {
+  const type = plan.type as unknown as Record<typeof SERIALIZE, (value: unknown) => unknown>;
+  return completeSerialized(run, plan, value, type[SERIALIZE](value));
+}
+
+export function completeSerialized(
+  run: Run,
+  { type }: LeafPlan,
+  value: unknown,
+  serialized: unknown,
+): unknown {
   // graphql-js waits for a scalar that serializes asynchronously, though it does not promise to.
   if (serialized instanceof Promise)
     return resume(run, new Pending(run), serialized, (settled) => settled, 0, 0, false);
   if (typeof serialized === 'string') run.budget?.addText(serialized.length);
-  else if (run.budget && typeof serialized === 'object' && !(serialized instanceof Date)) {
-    run.budget.hasOpaqueValues = true;
-    run.budget.pace();
-  }
+  else if (run.budget && typeof serialized === 'object' && run.budget.opaqueBytes < Infinity)
+    run.budget.opaqueBytes += boundOf(serialized, 0);
+  // Only the heap can tell how large it is.
+  if (run.budget?.opaqueBytes === Infinity && typeof serialized === 'object') run.budget.pace();
   if (serialized !== null && serialized !== undefined) return serialized;
   throw new Error(
     `Expected \`${inspect(type)}.${SERIALIZE}(${inspect(value)})\` to return non-nullable value, returned: ${inspect(serialized)}`,

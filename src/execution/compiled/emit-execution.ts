@@ -2,19 +2,28 @@ import { GraphQLBoolean, GraphQLEnumType, GraphQLFloat, GraphQLID, GraphQLInt, G
 import { getOrCreate } from '../../values/collections.js';
 import { handleStrayPromises } from '../../errors/stray-promises.js';
 import { Code, quote } from './code.js';
-import { abandonObject, asError, completeMember, completePosition, watch } from './complete.js';
+import {
+  abandonObject,
+  asError,
+  completeMember,
+  completePosition,
+  completeSerialized,
+  watch,
+} from './complete.js';
 import { emitArguments } from './emit-arguments.js';
 import { Join, joinList, Pending } from './pending.js';
 import {
   depthOf,
   isTypename,
   type FieldPlan,
+  type LeafPlan,
   type ListPlan,
   type ObjectPlan,
   type Plan,
   type ValuePlan,
 } from './plan.js';
-import { TICKS } from '../../graphql/version.js';
+import { GRAPHQL, TICKS } from '../../graphql/version.js';
+import { completeNamed, completeObject, typeResolverOf } from './complete-object.js';
 
 /** Tests for the values that a built-in scalar would give back unchanged. */
 const SERIALIZED = new Map<unknown, (value: string) => string>([
@@ -152,18 +161,54 @@ class Emitter {
     ];
     if (plan.kind === 'list')
       return descend(`Array.isArray(${value})`, `${value} = list${plan.id}(run, ${value}, path, info)`);
-    if (plan.kind === 'object' && !needsInfo(plan)) {
-      return descend(
-        `typeof ${value} === "object" && ${value} !== null && typeof ${value}.then !== "function" && !(${value} instanceof Error)`,
-        `${plan.price > 0 ? `run.spend(${plan.price}); ` : ''}${value} = object${plan.object.id}(run, ${value}, path)`,
-      );
-    }
-    if (plan.kind !== 'leaf') return [];
+    if (plan.kind === 'leaf') return this.#leafShortcuts(plan, value, prepare);
+    const isObject = `typeof ${value} === "object" && ${value} !== null && typeof ${value}.then !== "function" && !(${value} instanceof Error)`;
+    const spend = plan.price > 0 ? `run.spend(${plan.price}); ` : '';
+    if (plan.kind === 'object')
+      return descend(isObject, `${spend}${value} = ${this.#enter(plan.object, value)}`);
+    const cases = [...plan.objects.values()].map(
+      (member) => `case ${quote(member.type.name)}: ${value} = ${this.#enter(member, value)}; break;`,
+    );
+    return descend(
+      isObject,
+      `${spend}name = ${ref(typeResolverOf)}(run, ${ref(plan)})(${value}, run.context, info, ${ref(plan.type)});
+      switch (name) {
+        ${cases.join('\n')}
+        default: ${value} = ${ref(completeNamed)}(run, ${ref(plan)}, name, ${value}, path, info);
+      }`,
+    );
+  }
+
+  #enter(plan: ObjectPlan, value: string): string {
+    return plan.type.isTypeOf
+      ? `${this.#ref(completeObject)}(run, ${this.#ref(plan)}, ${value}, path, info)`
+      : `object${plan.id}(run, ${value}, path)`;
+  }
+
+  #leafShortcuts(plan: LeafPlan, value: string, prepare: string): string[] {
+    const ref = this.#ref;
     const names = this.#namesOf(plan.type);
     if (names) return [`if ((name = ${ref(names)}.get(${value})) !== undefined) { ${value} = name; }`];
+    const countText = this.#isMetered ? `run.budget.addText(${value}.length);` : '';
     const test = SERIALIZED.get(plan.type);
-    const isText = this.#isMetered && (plan.type === GraphQLString || plan.type === GraphQLID);
-    return test ? [`if (${test(value)}) { ${isText ? `run.budget.addText(${value}.length);` : ''} }`] : [];
+    if (plan.type === GraphQLID)
+      return [
+        `if (${test!(value)}) { ${countText} }`,
+        `if (Number.isInteger(${value})) { ${value} = "" + ${value}; }`,
+      ];
+    if (test) return [`if (${test(value)}) { ${plan.type === GraphQLString ? countText : ''} }`];
+    // The path is needed only if something goes wrong or has to wait.
+    return [
+      `if (${value} !== null && ${value} !== undefined && typeof ${value} !== "function" && typeof ${value}.then !== "function" && !(${value} instanceof Error)) {
+        try {
+          name = ${ref(plan.type)}.${GRAPHQL.serializeMethod}(${value});
+          if (typeof name === "string") { ${value} = name; ${countText} }
+          else if ((${value} = ${ref(completeSerialized)}(run, ${ref(plan)}, ${value}, name)) instanceof ${ref(Pending)}) {
+            ${prepare}; ${value} = ${ref(watch)}(run, ${ref(plan)}, ${value}, path); isWaiting = true;
+          }
+        } catch (error) { ${prepare}; ${value} = run.fail(${ref(plan)}, error, path); }
+      }`,
+    ];
   }
 
   /** Names by internal value, for an enum that serializes in the usual way. */

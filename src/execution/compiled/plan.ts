@@ -234,8 +234,6 @@ class Planner {
   }
 }
 
-/** A long literal is coerced anew for each call, and only graphql-js's path can pause between two fields. */
-
 export function isTypename(field: FieldPlan): boolean {
   return field.definition === TypeNameMetaFieldDef;
 }
