@@ -1,4 +1,4 @@
-import type { ExecutionResult } from 'graphql';
+import type { ExecutionResult, FormattedExecutionResult } from 'graphql';
 import { toJson, type EncodedJson } from '../../errors/response.js';
 import { emitExecution } from './emit-execution.js';
 import { emitJson, type WriteResponse } from './emit-json.js';
@@ -47,18 +47,28 @@ export class Compiled {
     return executeRoot(this.#plan.root, inputs);
   }
 
-  /** The JSON of a result without errors. The size of the last one picks the way. */
-  readonly serialize = (result: { readonly data?: unknown }): string | EncodedJson => {
-    const json = (this.#lastLength >= WRITER_FROM_BYTES && this.#tryWriter(result.data)) || toJson(result);
+  /** The size of the last result picks the way. */
+  readonly serialize = (result: FormattedExecutionResult): string | EncodedJson => {
+    const json =
+      (this.#lastLength >= WRITER_FROM_BYTES && result.data && this.#tryWriter(result)) || toJson(result);
     this.#lastLength = json.length;
     return json;
   };
 
-  #tryWriter(data: unknown): EncodedJson | undefined {
+  #tryWriter(result: FormattedExecutionResult): EncodedJson | undefined {
     const out = new JsonWriter(Math.min(this.#lastLength + 512, LARGEST_FIRST_BUFFER));
     try {
-      this.#write?.(out, data);
-      return this.#write && out.finish();
+      let opening = '{';
+      for (const [key, value] of Object.entries(result)) {
+        out.ascii(opening);
+        out.string(key);
+        out.ascii(':');
+        if (key === 'data') this.#write!(out, value);
+        else out.any(value, key, 0);
+        opening = ',';
+      }
+      out.ascii('}');
+      return out.finish();
     } catch {
       // A custom scalar gave something odd. `toJson` knows what that means.
       return undefined;

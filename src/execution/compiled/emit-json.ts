@@ -1,19 +1,19 @@
-import { GraphQLBoolean, GraphQLFloat, GraphQLID, GraphQLInt, GraphQLString } from 'graphql';
+import { GraphQLBoolean, GraphQLFloat, GraphQLInt } from 'graphql';
 import { Code, quote } from './code.js';
 import type { JsonWriter } from './json-writer.js';
 import type { ListPlan, ObjectPlan, Plan, ValuePlan } from './plan.js';
+import { emitMemberChoice } from './emit-members.js';
 
 export type WriteResponse = (out: JsonWriter, data: unknown) => void;
 
-const WRITER_METHODS = new Map<unknown, keyof JsonWriter>([
-  [GraphQLString, 'string'],
-  [GraphQLID, 'string'],
-  [GraphQLInt, 'primitive'],
-  [GraphQLFloat, 'primitive'],
-  [GraphQLBoolean, 'primitive'],
+/** Each is also the name of the writer's method. Any other leaf is usually a string. */
+const USUAL_VALUES = new Map<unknown, 'number' | 'boolean'>([
+  [GraphQLInt, 'number'],
+  [GraphQLFloat, 'number'],
+  [GraphQLBoolean, 'boolean'],
 ]);
 
-/** Generates what writes `{"data":...}` for a result of this plan that has no errors. */
+/** Generates what writes the `data` of a result of this plan. */
 export function emitJson({ root, objects, lists }: Plan): {
   readonly write: WriteResponse;
   readonly length: number;
@@ -21,9 +21,7 @@ export function emitJson({ root, objects, lists }: Plan): {
   const code = new Code();
   for (const object of objects) code.add(objectWriter(object));
   for (const list of lists) code.add(listWriter(list));
-  code.add(
-    `return (out, data) => { let view, at; ${constant('{"data":')} object${root.id}(out, data); ${constant('}')} };`,
-  );
+  code.add(`return object${root.id};`);
   return { write: code.evaluate() as WriteResponse, length: code.length };
 }
 
@@ -43,6 +41,7 @@ function objectWriter({ id, fields }: ObjectPlan): string {
 function listWriter({ id, item }: ListPlan): string {
   return `
     function list${id}(out, items) {
+      let view, at;
       ${constant('[')}
       for (let index = 0; index < items.length; index++) {
         if (index > 0) ${constant(',')}
@@ -55,15 +54,16 @@ function listWriter({ id, item }: ListPlan): string {
 
 /** `key` is code for the value's name or index. */
 function valueWriter(plan: ValuePlan, key: string): string {
-  const write =
-    plan.kind === 'list'
-      ? `list${plan.id}(out, value);`
-      : plan.kind === 'object'
-        ? `object${plan.object.id}(out, value);`
-        : WRITER_METHODS.has(plan.type)
-          ? `out.${WRITER_METHODS.get(plan.type)}(value);`
-          : `out.any(value, ${key});`;
-  return plan.isNonNull ? write : `if (value === null) out.primitive(null); else ${write}`;
+  const write = presentWriter(plan, `out.any(value, ${key}, 0);`);
+  return plan.isNonNull ? write : `if (value === null) { ${constant('null')} } else { ${write} }`;
+}
+
+function presentWriter(plan: ValuePlan, anyhow: string): string {
+  if (plan.kind === 'list') return `list${plan.id}(out, value);`;
+  if (plan.kind === 'object') return `object${plan.object.id}(out, value);`;
+  if (plan.kind === 'abstract') return emitMemberChoice(plan, anyhow);
+  const usual = USUAL_VALUES.get(plan.type) ?? 'string';
+  return `if (typeof value === "${usual}") out.${usual}(value); else ${anyhow}`;
 }
 
 /** Fixed text is stored four bytes at a time, as numbers. */

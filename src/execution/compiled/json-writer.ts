@@ -1,10 +1,15 @@
 import { toJson, type EncodedJson } from '../../errors/response.js';
+import { countPlainBytes, encodeUnits, writeAscii } from './encode-string.js';
+import { isPlainObject } from '../../values/guards.js';
 
 const QUOTE = 0x22;
-const BACKSLASH = 0x5c;
-const FOUR_SPACES = 0x20202020;
-/** From about this length, Node's own encoder repays the cost of calling it. */
-const LONG_STRING = 24;
+/** From about this length, copying by Node repays the cost of calling it. */
+const LONG_STRING = 48;
+/** Room is made for this many units at a time, since each may take six bytes. */
+const UNITS_AT_ONCE = 8192;
+/** Beyond these, `JSON.stringify` is quicker than walking a custom scalar's value. */
+const SMALL_VALUE = { depth: 4, members: 16 };
+const BEYOND_LATIN_1 = /[^\0-\xff]/;
 /** Well below the size from which V8 maps new memory for a string. */
 const SLICE_BYTES = 64 * 1024;
 const LARGEST_SPARE = 4 * 1024 * 1024;
@@ -37,37 +42,49 @@ export class JsonWriter {
 
   string(text: string): void {
     const { length } = text;
-    if (length >= LONG_STRING) return this.#encode(text);
-    this.reserve(length + 2);
+    if (length >= LONG_STRING) return this.#longString(text);
+    this.reserve(length * 6 + 2);
     const { bytes } = this;
-    let at = this.at;
-    bytes[at++] = QUOTE;
-    for (let index = 0; index < length; index++) {
-      const code = text.charCodeAt(index);
-      if (code < 0x20 || code > 0x7f || code === QUOTE || code === BACKSLASH) return this.#encode(text);
-      bytes[at++] = code;
-    }
-    bytes[at++] = QUOTE;
-    this.at = at;
+    bytes[this.at] = QUOTE;
+    const end = encodeUnits(text, 0, length, bytes, this.at + 1);
+    bytes[end] = QUOTE;
+    this.at = end + 1;
   }
 
-  /** For numbers, booleans and `null`, whose text is short and ASCII. */
-  primitive(value: number | boolean | null): void {
-    const text = `${value}`;
+  number(value: number): void {
+    if ((value | 0) !== value || value < 0) return this.ascii(Number.isFinite(value) ? `${value}` : 'null');
+    this.reserve(10);
+    let at = this.at + 1;
+    for (let rest = value; rest >= 10; rest = (rest / 10) | 0) at++;
+    const start = this.at;
+    this.at = at;
+    for (let rest = value | 0; at > start; rest = (rest / 10) | 0) this.bytes[--at] = 0x30 + (rest % 10);
+  }
+
+  boolean(value: boolean): void {
+    this.ascii(value ? 'true' : 'false');
+  }
+
+  ascii(text: string): void {
     this.reserve(text.length);
-    for (let index = 0; index < text.length; index++) this.bytes[this.at++] = text.charCodeAt(index);
+    this.at = writeAscii(text, this.bytes, this.at);
   }
 
   /** Throws for a value that JSON has no text for, such as a function. */
-  any(value: unknown, key: string | number): void {
+  any(value: unknown, key: string | number, depth: number): void {
     if (typeof value === 'string') return this.string(value);
-    const toJSON = (value as { toJSON?: unknown } | null | undefined)?.toJSON;
+    if (typeof value === 'number') return this.number(value);
+    if (typeof value === 'boolean') return this.boolean(value);
+    if (value === null) return this.ascii('null');
+    const { toJSON } = value as { toJSON?: unknown };
     // On its own, the value would be told that its key is empty.
-    this.#raw(
-      toJson(
-        typeof toJSON === 'function' ? { toJSON: (): unknown => toJSON.call(value, String(key)) } : value,
-      ),
-    );
+    if (typeof toJSON === 'function')
+      return this.#raw(toJson({ toJSON: (): unknown => toJSON.call(value, String(key)) }));
+    if (depth < SMALL_VALUE.depth) {
+      if (Array.isArray(value) && value.length <= SMALL_VALUE.members) return this.#list(value, depth + 1);
+      if (isPlainObject(value) && !('rawJSON' in value)) return this.#object(value, depth + 1);
+    }
+    this.#raw(toJson(value));
   }
 
   /** Gives a copy, so that no response ever shares memory with a later one. */
@@ -81,17 +98,47 @@ export class JsonWriter {
     return { length, slices };
   }
 
-  /** Encodes first and looks for what needs escaping after, as most text has none. */
-  #encode(text: string): void {
-    const view = this.reserve(roomFor(text) + 5);
-    const start = this.at + 1;
-    const end = start + this.bytes.write(text, start);
-    view.setInt32(end, FOUR_SPACES, true);
-    if (needsEscape(view, start, end) || (end - start !== text.length && !text.isWellFormed())) {
-      return this.#raw(JSON.stringify(text));
+  #list(items: readonly unknown[], depth: number): void {
+    this.byte(0x5b);
+    for (let index = 0; index < items.length; index++) {
+      if (index > 0) this.byte(0x2c);
+      this.any(items[index] ?? null, index, depth);
     }
-    this.bytes[this.at] = this.bytes[end] = QUOTE;
-    this.at = end + 1;
+    this.byte(0x5d);
+  }
+
+  #object(members: Record<string, unknown>, depth: number): void {
+    let opening = 0x7b;
+    for (const key of Object.keys(members)) {
+      const member = members[key];
+      if (member === undefined) continue;
+      this.byte(opening);
+      this.string(key);
+      this.byte(0x3a);
+      this.any(member, key, depth);
+      opening = 0x2c;
+    }
+    if (opening === 0x7b) this.byte(opening);
+    this.byte(0x7d);
+  }
+
+  /** Plain ASCII, which most long text is or begins with, is copied. The test is at once for such a string. */
+  #longString(text: string): void {
+    this.byte(QUOTE);
+    let done = 0;
+    if (!BEYOND_LATIN_1.test(text)) {
+      const view = this.reserve(text.length + 4);
+      done = countPlainBytes(view, this.at, this.bytes.write(text, this.at, 'latin1'));
+      this.at += done;
+    }
+    while (done < text.length) {
+      let to = Math.min(done + UNITS_AT_ONCE, text.length);
+      if (to < text.length && (text.charCodeAt(to - 1) & 0xfc00) === 0xd800) to--;
+      this.reserve((to - done) * 6);
+      this.at = encodeUnits(text, done, to, this.bytes, this.at);
+      done = to;
+    }
+    this.byte(QUOTE);
   }
 
   #raw(json: string): void {
@@ -113,17 +160,4 @@ function viewOf(bytes: Buffer): DataView {
 
 function roomFor(text: string): number {
   return text.length > 1024 ? Buffer.byteLength(text) : text.length * 3;
-}
-
-/** Four bytes at a time: subtracting sets the top bit of an ASCII byte that was below the amount. */
-function needsEscape(view: DataView, start: number, end: number): boolean {
-  let found = 0;
-  for (let at = start; at < end; at += 4) {
-    const word = view.getInt32(at, true);
-    const control = word - FOUR_SPACES;
-    const quote = (word ^ 0x22222222) - 0x01010101;
-    const backslash = (word ^ 0x5c5c5c5c) - 0x01010101;
-    found |= (control | quote | backslash) & ~word;
-  }
-  return (found & 0x80808080) !== 0;
 }
