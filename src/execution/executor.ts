@@ -10,11 +10,13 @@ import { andThen } from '../values/promises.js';
 import type { Execution, HotOperations } from './compiled/hot.js';
 import { interpret } from './interpret.js';
 import type { Operation } from './operation.js';
+import { IntrospectionAnswers, isRepeatedIntrospection } from './introspection-answers.js';
 
 /** Executes an operation once, compiled if it is hot and nobody traces graphql-js, and otherwise on graphql-js. */
 export class Executor {
   readonly #formatter: ErrorFormatter;
   readonly #hot: HotOperations | undefined;
+  readonly #introspection = new IntrospectionAnswers();
 
   constructor(formatter: ErrorFormatter, hot: HotOperations | undefined) {
     this.#formatter = formatter;
@@ -24,7 +26,13 @@ export class Executor {
   execute(operation: Operation, rootValue: unknown, budget: Budget): MaybePromise<GraphQLResponse> {
     // OpenTelemetry's wrapper drops `hideSuggestions`, so bad variables are refused before it.
     if (IS_EXECUTE_WRAPPED && operation.hideSuggestions) operation.takeVariableValues();
-    const compiled = isExecutionObserved() ? undefined : this.#hot?.execute(operation, rootValue, budget);
+    const hot = isExecutionObserved() ? undefined : this.#hot;
+    if (hot && isRepeatedIntrospection(operation)) {
+      const execute = (): GraphQLResponse =>
+        this.toResponse(interpret(operation, rootValue, budget) as ExecutionResult, budget);
+      return this.#introspection.answer(operation, budget, execute);
+    }
+    const compiled = hot?.execute(operation, rootValue, budget);
     const result = compiled ? compiled.result : interpret(operation, rootValue, budget);
     return andThen(result, (settled) => this.toResponse(settled, budget, compiled));
   }
@@ -35,11 +43,10 @@ export class Executor {
     if (budget.stoppedBy) throw budget.stoppedBy;
     // With a valid document, only bad variables keep graphql from starting.
     if (result.errors && result.data === undefined) throw new RequestError('BAD_USER_INPUT', result.errors);
-    const response: GraphQLResponse = result.errors
-      ? this.#formatter.result(result)
-      : { body: result as GraphQLResponse['body'], serialize: compiled?.serialize };
+    const response = this.#formatter.result(result);
+    response.serialize = compiled?.serialize;
     if (budget.hasSideEffects) response.hasSideEffects = true;
-    if (result.errors || !compiled || !isSurelySmall(budget, compiled.longestKey))
+    if (!compiled || !isSurelySmall(budget, compiled.longestKey, response.body.errors))
       checkResponseSize(response.body, budget);
     return response;
   }
