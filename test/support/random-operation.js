@@ -84,13 +84,13 @@ export function randomOperation(schema, random) {
 }
 
 const GOOD = {
-  Int: [0, -7, 2 ** 31 - 1, '12', true],
+  Int: [0, -0, 1000, -7, 2 ** 31 - 1, '12', true],
   Float: [1.5, -0, 1e21, '2.5'],
   String: ['', 'plain '.repeat(200), 'Zoë "Z" \\ \n \u2028 \x7f ☕ 😀 \ud800', 5],
   Boolean: [true, false, 0],
-  ID: ['id', 7],
+  ID: ['id', 7, -0, 1e21, 2 ** 53],
   E: [0, 'y', 'Z'],
-  S: ['s', { deep: [1] }, new Date(0), 5],
+  S: ['s', { deep: [1, undefined, NaN, { é: '\n' }], none: undefined, empty: {} }, new Date(0), 5, false],
 };
 const BAD = [null, undefined, NaN, 2 ** 31, 'bad', { a: 1 }];
 
