@@ -23,9 +23,11 @@ function drive(port, nextBody, headers, deadline, latencies) {
     const buffer = Buffer.allocUnsafe(256 * 1024);
     let sentAt;
     let missing;
+    let tail;
     const send = () => {
       const body = nextBody();
       missing = undefined;
+      tail = '';
       sentAt = performance.now();
       socket.write(
         `POST /graphql HTTP/1.1\r\nhost: localhost\r\n${headers}content-type: application/json\r\ncontent-length: ${Buffer.byteLength(body)}\r\n\r\n${body}`,
@@ -38,12 +40,8 @@ function drive(port, nextBody, headers, deadline, latencies) {
         missing = head.length + Number(/content-length: (\d+)/i.exec(head)?.[1] ?? Infinity);
       }
       missing -= size;
-      if (
-        missing === Infinity
-          ? !buffer.latin1Slice(Math.max(0, size - 7), size).endsWith(LAST_CHUNK)
-          : missing > 0
-      )
-        return;
+      if (missing === Infinity) tail = (tail + buffer.latin1Slice(Math.max(0, size - 7), size)).slice(-7);
+      if (missing === Infinity ? tail !== LAST_CHUNK : missing > 0) return;
       const now = performance.now();
       latencies.push(now - sentAt);
       if (now < deadline) send();

@@ -39,10 +39,11 @@ async function fastListen(app) {
 
 async function mercurius(jit, { typeDefs, resolvers, context }, setup) {
   const app = (await import('fastify')).default();
+  // Its own way of binding resolvers does not know `__resolveType`.
+  const schema = (await import('@graphql-tools/schema')).makeExecutableSchema({ typeDefs, resolvers });
   const { onReady, ...options } = (await setup.mercurius?.(app)) ?? {};
   await app.register((await import('mercurius')).default, {
-    schema: typeDefs,
-    resolvers,
+    schema,
     context,
     jit,
     ...options,

@@ -61,7 +61,10 @@ function essenceOf(text) {
   const { data, errors } = JSON.parse(text);
   assert.ok(data, text);
   const types = data.__schema?.types.filter(({ name }) => !name.startsWith('__'));
-  return [types?.toSorted((a, b) => a.name.localeCompare(b.name)) ?? data, errors?.map(({ path }) => path)];
+  return [
+    types?.toSorted((a, b) => a.name.localeCompare(b.name)) ?? data,
+    errors?.map(({ path }) => path.join()),
+  ];
 }
 
 let counter = 0;
@@ -85,6 +88,7 @@ async function measure(label, requests, servers, headers) {
     for (const server of round % 2 ? servers.toReversed() : servers)
       rounds[server.name].push((await drive(server, flags.ms)).rate);
   }
+  console.error(label, ratiosOf(rounds));
   return rounds;
 }
 
