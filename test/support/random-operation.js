@@ -85,7 +85,7 @@ export function randomOperation(schema, random) {
 
 const GOOD = {
   Int: [0, -0, 1000, -7, 2 ** 31 - 1, '12', true],
-  Float: [1.5, -0, 1e21, '2.5'],
+  Float: [1.5, 0.07, 19.99, 0.1 + 0.2, -1.25, 21474836.47, 21474836.48, -0, 1e21, '2.5'],
   String: ['', 'plain '.repeat(200), 'Zoë "Z" \\ \n \u2028 \x7f ☕ 😀 \ud800', 5],
   Boolean: [true, false, 0],
   ID: ['id', 7, -0, 1e21, 2 ** 53],

@@ -8,7 +8,7 @@ import type { Plan } from './plan.js';
 import type { RunInputs } from './run.js';
 
 /** Below this, `JSON.stringify` wins: its text goes out in one write with the headers. */
-const WRITER_FROM_BYTES = 2048;
+const WRITER_FROM_BYTES = 1024;
 const LARGEST_FIRST_BUFFER = 1024 * 1024;
 /** Memory per character of source, for the text, its bytecode, machine code and the plan. */
 const BYTES_PER_CHARACTER = 6;

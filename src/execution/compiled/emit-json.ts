@@ -1,7 +1,7 @@
-import { GraphQLBoolean, GraphQLFloat, GraphQLInt } from 'graphql';
+import { GraphQLBoolean, GraphQLFloat, GraphQLInt, isEnumType } from 'graphql';
 import { Code, quote } from './code.js';
 import type { JsonWriter } from './json-writer.js';
-import type { ListPlan, ObjectPlan, Plan, ValuePlan } from './plan.js';
+import { isTypename, type ListPlan, type ObjectPlan, type Plan, type ValuePlan } from './plan.js';
 import { emitMemberChoice } from './emit-members.js';
 
 export type WriteResponse = (out: JsonWriter, data: unknown) => void;
@@ -12,6 +12,8 @@ const USUAL_VALUES = new Map<unknown, 'number' | 'boolean'>([
   [GraphQLFloat, 'number'],
   [GraphQLBoolean, 'boolean'],
 ]);
+
+const FEW_NAMES = 8;
 
 /** Generates what writes the `data` of a result of this plan. */
 export function emitJson({ root, objects, lists }: Plan): {
@@ -26,8 +28,10 @@ export function emitJson({ root, objects, lists }: Plan): {
 }
 
 function objectWriter({ id, fields }: ObjectPlan): string {
-  const members = fields.map(({ key, value }, index) => {
+  const members = fields.map((field, index) => {
+    const { key, value } = field;
     const prefix = `${index === 0 ? '{' : ','}${JSON.stringify(key)}:`;
+    if (isTypename(field)) return constant(prefix + JSON.stringify(field.parentType.name));
     return `${constant(prefix)} value = object[${quote(key)}]; ${valueWriter(value, quote(key))}`;
   });
   return `
@@ -62,6 +66,11 @@ function presentWriter(plan: ValuePlan, anyhow: string): string {
   if (plan.kind === 'list') return `list${plan.id}(out, value);`;
   if (plan.kind === 'object') return `object${plan.object.id}(out, value);`;
   if (plan.kind === 'abstract') return emitMemberChoice(plan, anyhow);
+  const names = isEnumType(plan.type) ? plan.type.getValues().map(({ name }) => name) : [];
+  if (names.length > 0 && names.length <= FEW_NAMES) {
+    const cases = names.map((name) => `case ${quote(name)}: ${constant(JSON.stringify(name))} break;`);
+    return `switch (value) { ${cases.join(' ')} default: ${anyhow} }`;
+  }
   const usual = USUAL_VALUES.get(plan.type) ?? 'string';
   return `if (typeof value === "${usual}") out.${usual}(value); else ${anyhow}`;
 }

@@ -39,7 +39,8 @@ export function emitMemberChoice({ objects }: AbstractPlan, otherwise: string): 
 }
 
 function isAlike(a: FieldPlan, b: FieldPlan): boolean {
-  return a.key === b.key && isWrittenAlike(a.value, b.value);
+  // A type's name is written as a constant.
+  return a.key === b.key && !isTypename(a) && !isTypename(b) && isWrittenAlike(a.value, b.value);
 }
 
 function isWrittenAlike(a: ValuePlan, b: ValuePlan): boolean {

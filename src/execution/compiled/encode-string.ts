@@ -1,46 +1,30 @@
-// A string as JSON in UTF-8. The caller has made room: six bytes for each unit.
+// The inside of a JSON string, in UTF-8. Each function gives the new end, and its caller has made room.
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
 const FOUR_SPACES = 0x20202020;
 
-/** By unit, for the ASCII characters that JSON escapes. */
-const ESCAPES = Array.from({ length: 0x80 }, (_, code) =>
-  JSON.stringify(String.fromCharCode(code)).slice(1, -1),
-);
+/** For each ASCII character that has a short escape, its two bytes. */
+const SHORT_ESCAPES = Uint16Array.from({ length: 0x80 }, (_, code) => {
+  const json = JSON.stringify(String.fromCharCode(code));
+  return json.length === 4 ? BACKSLASH | (json.charCodeAt(2) << 8) : 0;
+});
 
-/** Encodes and escapes the units from `from` to `to` in one pass, and gives the new end. A pair must not be split. */
-export function encodeUnits(
-  text: string,
-  from: number,
-  to: number,
-  bytes: Uint8Array,
-  start: number,
-): number {
+/** For a short text, where a call to Node costs more than this loop. Gives -1 if it needs escapes or has a surrogate. */
+export function encodeShort(text: string, bytes: Uint8Array, start: number): number {
   let at = start;
-  for (let index = from; index < to; index++) {
+  for (let index = 0; index < text.length; index++) {
     const code = text.charCodeAt(index);
     if (code < 0x80) {
-      if (code >= 0x20 && code !== QUOTE && code !== BACKSLASH) bytes[at++] = code;
-      else at = writeAscii(ESCAPES[code]!, bytes, at);
+      if (code < 0x20 || code === QUOTE || code === BACKSLASH) return -1;
+      bytes[at++] = code;
     } else if (code < 0x800) {
       bytes[at++] = 0xc0 | (code >> 6);
       bytes[at++] = 0x80 | (code & 0x3f);
-    } else if (code < 0xd800 || code > 0xdfff) {
+    } else {
+      if ((code & 0xf800) === 0xd800) return -1;
       bytes[at++] = 0xe0 | (code >> 12);
       bytes[at++] = 0x80 | ((code >> 6) & 0x3f);
       bytes[at++] = 0x80 | (code & 0x3f);
-    } else {
-      const low = index + 1 < to ? text.charCodeAt(index + 1) : 0;
-      if (code > 0xdbff || (low & 0xfc00) !== 0xdc00) {
-        at = writeAscii(`\\u${code.toString(16)}`, bytes, at);
-        continue;
-      }
-      const point = 0x10000 + ((code & 0x3ff) << 10) + (low & 0x3ff);
-      bytes[at++] = 0xf0 | (point >> 18);
-      bytes[at++] = 0x80 | ((point >> 12) & 0x3f);
-      bytes[at++] = 0x80 | ((point >> 6) & 0x3f);
-      bytes[at++] = 0x80 | (point & 0x3f);
-      index++;
     }
   }
   return at;
@@ -51,18 +35,42 @@ export function writeAscii(text: string, bytes: Uint8Array, start: number): numb
   return start + text.length;
 }
 
-/**
- * For bytes that were copied from a string of Latin-1: how many of them, from the start, are right as they
- * are. Four at a time: subtracting sets the top bit of a byte that was below the amount.
- */
-export function countPlainBytes(view: DataView, start: number, length: number): number {
-  view.setInt32(start + length, FOUR_SPACES, true);
-  for (let done = 0; done < length; done += 4) {
-    const word = view.getInt32(start + done, true);
-    const control = word - FOUR_SPACES;
-    const quote = (word ^ 0x22222222) - 0x01010101;
-    const backslash = (word ^ 0x5c5c5c5c) - 0x01010101;
-    if (((control | quote | backslash | word) & 0x80808080) !== 0) return done;
+/** Where the first four bytes begin of which one needs an escape, or else `end`. Writes four bytes after `end`. */
+export function skipPlain(view: DataView, start: number, end: number): number {
+  view.setInt32(end, FOUR_SPACES, true);
+  for (let at = start; at < end; at += 4) if (flagsOf(view.getInt32(at, true)) !== 0) return at;
+  return end;
+}
+
+/** Copies the bytes from `start` to `end`, which spaces follow, down to `to`, and escapes them. The gap must be as long as they are. Gives -1 for a rare control character. */
+export function escapeDown(view: DataView, start: number, end: number, to: number): number {
+  let from = start;
+  let at = to;
+  while (from < end) {
+    const word = view.getInt32(from, true);
+    const flags = flagsOf(word);
+    view.setInt32(at, word, true);
+    if (flags === 0) {
+      from += 4;
+      at += 4;
+      continue;
+    }
+    const plain = (31 - Math.clz32(flags & -flags)) >> 3;
+    const code = (word >> (plain << 3)) & 0xff;
+    const escape = SHORT_ESCAPES[code]!;
+    from += plain + 1;
+    at += plain;
+    if (escape === 0) return -1;
+    view.setUint16(at, escape, true);
+    at += 2;
   }
-  return length;
+  return at - (from - end);
+}
+
+/** Subtracting sets the top bit of an ASCII byte that was below the amount. Only the lowest flag is exact. */
+function flagsOf(word: number): number {
+  const control = (word - FOUR_SPACES) | 0;
+  const quote = ((word ^ 0x22222222) - 0x01010101) | 0;
+  const backslash = ((word ^ 0x5c5c5c5c) - 0x01010101) | 0;
+  return (control | quote | backslash) & ~word & 0x80808080;
 }

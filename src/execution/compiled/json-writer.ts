@@ -1,18 +1,20 @@
 import { toJson, type EncodedJson } from '../../errors/response.js';
-import { countPlainBytes, encodeUnits, writeAscii } from './encode-string.js';
+import { encodeShort, escapeDown, skipPlain, writeAscii } from './encode-string.js';
 import { isPlainObject } from '../../values/guards.js';
 
 const QUOTE = 0x22;
-/** From about this length, copying by Node repays the cost of calling it. */
-const LONG_STRING = 48;
-/** Room is made for this many units at a time, since each may take six bytes. */
-const UNITS_AT_ONCE = 8192;
+/** From about this length, Node's own encoder repays the cost of calling it. */
+const LONG_STRING = 18;
 /** Beyond these, `JSON.stringify` is quicker than walking a custom scalar's value. */
 const SMALL_VALUE = { depth: 4, members: 16 };
-const BEYOND_LATIN_1 = /[^\0-\xff]/;
 /** Well below the size from which V8 maps new memory for a string. */
 const SLICE_BYTES = 64 * 1024;
 const LARGEST_SPARE = 4 * 1024 * 1024;
+
+type Write = (this: Buffer, text: string, at: number) => number;
+/** What `write` calls after checking its arguments, which takes as long as encoding a line of text. */
+const writeUtf8 = ((Buffer.prototype as { utf8Write?: Write }).utf8Write ??
+  Reflect.get(Buffer.prototype, 'write')) as Write;
 
 // Touching new memory can cost more than all the writing, so each writer leaves its buffer to the next.
 let spare: Buffer | undefined;
@@ -43,22 +45,23 @@ export class JsonWriter {
   string(text: string): void {
     const { length } = text;
     if (length >= LONG_STRING) return this.#longString(text);
-    this.reserve(length * 6 + 2);
-    const { bytes } = this;
-    bytes[this.at] = QUOTE;
-    const end = encodeUnits(text, 0, length, bytes, this.at + 1);
-    bytes[end] = QUOTE;
-    this.at = end + 1;
+    this.reserve(length * 3 + 2);
+    const end = encodeShort(text, this.bytes, this.at + 1);
+    if (end < 0) this.#longString(text);
+    else this.#quote(end);
   }
 
   number(value: number): void {
-    if ((value | 0) !== value || value < 0) return this.ascii(Number.isFinite(value) ? `${value}` : 'null');
-    this.reserve(10);
-    let at = this.at + 1;
-    for (let rest = value; rest >= 10; rest = (rest / 10) | 0) at++;
-    const start = this.at;
-    this.at = at;
-    for (let rest = value | 0; at > start; rest = (rest / 10) | 0) this.bytes[--at] = 0x30 + (rest % 10);
+    if ((value | 0) === value && value >= 0) return this.#digits(value | 0);
+    // Prices and the like. With so few digits, no shorter text gives the same number.
+    const hundredths = Math.round(value * 100);
+    if (!(hundredths > 0 && hundredths < 2 ** 31 && hundredths / 100 === value))
+      return this.ascii(Number.isFinite(value) ? `${value}` : 'null');
+    const fraction = (hundredths | 0) % 100;
+    this.#digits((hundredths / 100) | 0);
+    this.bytes[this.at++] = 0x2e;
+    this.bytes[this.at++] = 0x30 + ((fraction / 10) | 0);
+    if (fraction % 10 !== 0) this.bytes[this.at++] = 0x30 + (fraction % 10);
   }
 
   boolean(value: boolean): void {
@@ -122,23 +125,44 @@ export class JsonWriter {
     this.byte(0x7d);
   }
 
-  /** Plain ASCII, which most long text is or begins with, is copied. The test is at once for such a string. */
+  /** Also makes room for a fraction. */
+  #digits(value: number): void {
+    this.reserve(13);
+    const { bytes, at: start } = this;
+    let at = start + 1;
+    for (let rest = value; rest >= 10; rest = (rest / 10) | 0) at++;
+    this.at = at;
+    for (let rest = value; at > start; rest = (rest / 10) | 0) bytes[--at] = 0x30 + (rest % 10);
+  }
+
+  /** Encodes first and looks for what needs escaping after, as most text has none. */
   #longString(text: string): void {
-    this.byte(QUOTE);
-    let done = 0;
-    if (!BEYOND_LATIN_1.test(text)) {
-      const view = this.reserve(text.length + 4);
-      done = countPlainBytes(view, this.at, this.bytes.write(text, this.at, 'latin1'));
-      this.at += done;
+    let view = this.reserve(roomFor(text) + 6);
+    const start = this.at + 1;
+    let end = start + writeUtf8.call(this.bytes, text, start);
+    if (end - start !== text.length && !text.isWellFormed()) return this.#raw(JSON.stringify(text));
+    const plain = skipPlain(view, start, end);
+    if (plain < end) {
+      const gap = end - plain + 4;
+      view = this.#reserveKeeping(end + 4, gap);
+      this.bytes.copyWithin(plain + gap, plain, end + 4);
+      end = escapeDown(view, plain + gap, end + gap, plain);
     }
-    while (done < text.length) {
-      let to = Math.min(done + UNITS_AT_ONCE, text.length);
-      if (to < text.length && (text.charCodeAt(to - 1) & 0xfc00) === 0xd800) to--;
-      this.reserve((to - done) * 6);
-      this.at = encodeUnits(text, done, to, this.bytes, this.at);
-      done = to;
-    }
-    this.byte(QUOTE);
+    if (end < 0) this.#raw(JSON.stringify(text));
+    else this.#quote(end);
+  }
+
+  #reserveKeeping(end: number, count: number): DataView {
+    const { at } = this;
+    this.at = end;
+    const view = this.reserve(count);
+    this.at = at;
+    return view;
+  }
+
+  #quote(end: number): void {
+    this.bytes[this.at] = this.bytes[end] = QUOTE;
+    this.at = end + 1;
   }
 
   #raw(json: string): void {
@@ -159,5 +183,5 @@ function viewOf(bytes: Buffer): DataView {
 }
 
 function roomFor(text: string): number {
-  return text.length > 1024 ? Buffer.byteLength(text) : text.length * 3;
+  return text.length > 65_536 ? Buffer.byteLength(text) : text.length * 3;
 }
