@@ -10,7 +10,7 @@ const VALUES_PER_ERROR = 100;
 const FEWEST_ERRORS_ALLOWED = 1000;
 
 /** How often the clock and the heap are looked at. A small request never gets that far. */
-const LOOK = { steps: 64, values: 4096, bytes: 256 * 1024, ms: 5 };
+const LOOK = { steps: 64, values: 16_384, bytes: 256 * 1024, ms: 5 };
 const BYTES_PER_VALUE = 64;
 /** The heap grows by up to this much of garbage alone. */
 const YOUNG_BYTES = 48 * 1024 * 1024;

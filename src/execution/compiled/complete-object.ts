@@ -19,9 +19,18 @@ export function completeObject(
   path: Path,
   info: GraphQLResolveInfo | undefined,
 ): unknown {
+  return plan.type.isTypeOf ? completeChecked(run, plan, value, path, info) : plan.execute(run, value, path);
+}
+
+function completeChecked(
+  run: Run,
+  plan: ObjectPlan,
+  value: unknown,
+  path: Path,
+  info: GraphQLResolveInfo | undefined,
+): unknown {
   const { type } = plan;
-  if (!type.isTypeOf) return plan.execute(run, value, path);
-  return andResume(run, type.isTypeOf(value, run.context, info!), (isOfType) => {
+  return andResume(run, type.isTypeOf!(value, run.context, info!), (isOfType) => {
     if (isOfType) return plan.execute(run, value, path);
     throw new GraphQLError(`Expected value of type "${type.name}" but got: ${inspect(value)}.`, {
       nodes: info!.fieldNodes,

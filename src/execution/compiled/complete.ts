@@ -9,13 +9,15 @@ import { isIterableObject, isThenable } from '../../values/guards.js';
 import { completeIterable } from './complete-iterable.js';
 import { completeAbstract, completeObject } from './complete-object.js';
 import { Doomed, joinList, Pending, PendingPosition, resume } from './pending.js';
-import { depthOf, type FieldPlan, type LeafPlan, type Path, type ValuePlan } from './plan.js';
+import { depthOf, type FieldPlan, type LeafPlan, type ListPlan, type Path, type ValuePlan } from './plan.js';
 import type { Run } from './run.js';
 import { GRAPHQL, TICKS } from '../../graphql/version.js';
 import { boundOf } from '../../limits/response-size.js';
 
 /** Undefined where nothing below a field needs it. */
 export type Info = GraphQLResolveInfo | undefined;
+
+type BranchPlan = Exclude<ValuePlan, LeafPlan>;
 
 /** Its cell, closures and `info`, and a share of what the resolver's own promise holds. */
 const BYTES_PER_WAITING_FIELD = 600;
@@ -47,8 +49,23 @@ function completePromised(
   run.budget?.hold(BYTES_PER_WAITING_FIELD);
   if (GRAPHQL.awaitsValues && run.budget && plan.price > 0)
     return completePrepaid(run, plan, value, path, info);
-  const next = (resolved: unknown): unknown => completeValue(run, plan, resolved, path, info);
-  return resume(run, new PendingPosition(run, plan, path), value, next, TICKS.direct, TICKS.afterPromise);
+  // What `resume` does, with one closure and one context fewer, as every async resolver comes here.
+  const cell = new PendingPosition(run, plan, path);
+  Promise.resolve(value).then(
+    (resolved) => {
+      let completed: unknown;
+      try {
+        if (run.isOver) throw new Error('Aborted!');
+        completed = completeValue(run, plan, resolved, path, info);
+      } catch (error) {
+        return cell.settle(error, true, TICKS.direct);
+      }
+      if (completed instanceof Pending) cell.follow(completed, TICKS.afterPromise);
+      else cell.settle(completed, false, TICKS.direct);
+    },
+    (error: unknown) => cell.settle(markDeliberate(error), true, TICKS.direct),
+  );
+  return cell;
 }
 
 /** On graphql 17 the other path pays for a promised value in a tick of its own, even if it is then dropped. */
@@ -83,33 +100,28 @@ function completeValue(run: Run, plan: ValuePlan, value: unknown, path: Path, in
     throw new Error(`Cannot return null for non-nullable field ${parentType.name}.${definition.name}.`);
   }
   if (plan.kind === 'leaf') return completeLeaf(run, plan, value);
-  if (!run.budget?.isOverdue) return completeBranch(run, plan, value, path, info);
+  return (run.budget?.isOverdue ? completeLater : completeBranch)(run, plan, value, path, info);
+}
+
+/** A function of its own, since a closure costs its whole function an allocation at every call. */
+function completeLater(run: Run, plan: BranchPlan, value: unknown, path: Path, info: Info): unknown {
   handleStrayPromises(value, depthOf(plan));
   return resume(
     run,
     new Pending(run),
-    run.budget.pause(),
+    run.budget!.pause(),
     () => completeBranch(run, plan, value, path, info),
     0,
     0,
   );
 }
 
-function completeBranch(
-  run: Run,
-  plan: Exclude<ValuePlan, LeafPlan>,
-  value: unknown,
-  path: Path,
-  info: Info,
-): unknown {
+function completeBranch(run: Run, plan: BranchPlan, value: unknown, path: Path, info: Info): unknown {
   switch (plan.kind) {
     case 'list':
-      if (Array.isArray(value)) return plan.complete(run, value, path, info);
-      if (isIterableObject(value) && isCollectionIterator(value))
-        return plan.complete(run, [...value], path, info);
-      return completeIterable(run, plan, value, path, (item, at) =>
-        completePosition(run, plan.item, item, at, info),
-      );
+      return Array.isArray(value)
+        ? plan.complete(run, value, path, info)
+        : completeOtherList(run, plan, value, path, info);
     case 'object':
       run.spend(plan.price);
       return completeObject(run, plan.object, value, path, info);
@@ -117,6 +129,14 @@ function completeBranch(
       run.spend(plan.price);
       return completeAbstract(run, plan, value, path, info!);
   }
+}
+
+function completeOtherList(run: Run, plan: ListPlan, value: unknown, path: Path, info: Info): unknown {
+  if (isIterableObject(value) && isCollectionIterator(value))
+    return plan.complete(run, [...value], path, info);
+  return completeIterable(run, plan, value, path, (item, at) =>
+    completePosition(run, plan.item, item, at, info),
+  );
 }
 
 function completeLeaf(run: Run, plan: LeafPlan, value: unknown): unknown {

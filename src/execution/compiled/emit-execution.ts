@@ -52,11 +52,13 @@ class Emitter {
   readonly code = new Code();
   readonly #hasBareResults: boolean;
   readonly #isMetered: boolean;
+  readonly #payForText: string;
   readonly #enumNames = new Map<GraphQLEnumType, Map<unknown, string>>();
   readonly #ref = (value: unknown): string => this.code.refer(value);
 
   constructor(hasBareResults: boolean, isMetered: boolean) {
     this.#isMetered = isMetered;
+    this.#payForText = isMetered ? 'if (text > 0) run.budget.addText(text);' : '';
     this.#hasBareResults = hasBareResults;
   }
 
@@ -71,12 +73,13 @@ class Emitter {
     this.code.add(`
       function object${plan.id}(run, source, parentPath) {
         const parent = (typeof source === "object" && source !== null) || typeof source === "function" ? source : ${ref(NO_MEMBERS)};
-        let ${['path', 'info', 'name', 'isWaiting = false', ...values].join(', ')};
+        let ${['path', 'info', 'name', 'text = 0', 'isWaiting = false', ...values].join(', ')};
         try {
           ${slots.map(({ field, value }) => this.#field(field, value)).join('\n')}
         } catch (error) {
           return ${ref(abandonObject)}(run, error, [${values.join(', ')}]);
         }
+        ${this.#payForText}
         const result = { ${this.#hasBareResults ? '__proto__: null, ' : ''}${members.join(', ')} };
         if (!isWaiting) return result;
         const join = new ${ref(Join)}(run, result, ${TICKS.object});
@@ -96,7 +99,7 @@ class Emitter {
         : '';
     this.code.add(`
       function list${plan.id}(run, items, listPath, info) {
-        let path, name, isWaiting = false, index = 0;
+        let path, name, text = 0, isWaiting = false, index = 0;
         const results = new Array(items.length > 4096 ? 0 : items.length);
         try {
           run.spend(items.length * ${plan.price});
@@ -109,6 +112,7 @@ class Emitter {
           ${ref(handleStrayPromises)}(items, ${depthOf(plan)});
           throw error;
         }
+        ${this.#payForText}
         if (results.length > index) results.length = index;
         return isWaiting ? ${ref(joinList)}(run, results) : results;
       }
@@ -189,7 +193,7 @@ class Emitter {
     const ref = this.#ref;
     const names = this.#namesOf(plan.type);
     if (names) return [`if ((name = ${ref(names)}.get(${value})) !== undefined) { ${value} = name; }`];
-    const countText = this.#isMetered ? `run.budget.addText(${value}.length);` : '';
+    const countText = this.#isMetered ? `text += ${value}.length;` : '';
     const test = SERIALIZED.get(plan.type);
     if (plan.type === GraphQLID)
       return [
