@@ -16,6 +16,8 @@ export class OperationView implements PluginOperation {
   readonly audience: string | undefined;
   readonly context: unknown;
   readonly req: IncomingMessage;
+  /** Bound, since an arrow function here would be made in the old generation and keep its request alive. */
+  readonly setHeader = this.#setHeader.bind(this);
   readonly #operation: Operation;
   readonly #request: ClientRequest;
 
@@ -40,8 +42,8 @@ export class OperationView implements PluginOperation {
     return this.#request.signal;
   }
 
-  readonly setHeader = (name: string, value: string | readonly string[]): void => {
+  #setHeader(name: string, value: string | readonly string[]): void {
     const { res } = this.#request;
     if (!res.headersSent) setHeader(res, name, value);
-  };
+  }
 }

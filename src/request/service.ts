@@ -88,7 +88,9 @@ export class Service {
       const timer =
         deadline === Infinity ? undefined : setTimeout(expire, Math.max(0, deadline - performance.now()));
       // Later, since it is shed in the middle of some execution.
-      budget.onShed = () => queueMicrotask(giveUp);
+      const onShed = (): void => queueMicrotask(giveUp);
+      // V8 makes a closure that is written straight to a property in the old generation, where it keeps its request alive.
+      budget.onShed = onShed;
       if (budget.stoppedBy?.code === 'SERVICE_UNAVAILABLE') budget.onShed();
       answer.then((response) => {
         clearTimeout(timer);
