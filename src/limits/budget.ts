@@ -12,6 +12,8 @@ const FEWEST_ERRORS_ALLOWED = 1000;
 /** How often the clock and the heap are looked at. A small request never gets that far. */
 const LOOK = { steps: 64, values: 16_384, bytes: 256 * 1024, ms: 5 };
 const BYTES_PER_VALUE = 64;
+/** Infinity would turn these small integers into doubles on the heap. */
+const NEVER = 2 ** 30 - 1;
 /** The heap grows by up to this much of garbage alone. */
 const YOUNG_BYTES = 48 * 1024 * 1024;
 
@@ -46,10 +48,12 @@ export class Budget implements Holder {
   private readonly shared: Shared;
   private valuesLeft: number;
   private spent = 0;
-  private steps = 0;
+  private freeSteps = LOOK.steps;
+  /** What may be spent before anything needs checking. */
+  private freeUpTo: number;
   private failures = 0;
   private otherBytes = 0;
-  private lookAtSpent = LOOK.values;
+  private isReleased = false;
   private lookAtBytes = LOOK.bytes;
   private lookAtTime = 0;
   private lastHeap = 0;
@@ -61,6 +65,7 @@ export class Budget implements Holder {
     this.limits = limits;
     this.shared = shared;
     this.valuesLeft = limits.values;
+    this.freeUpTo = Math.min(limits.values, LOOK.values) | 0;
   }
 
   get left(): number {
@@ -90,17 +95,14 @@ export class Budget implements Holder {
     return new Budget(this.limits, this.shared);
   }
 
-  /** False if the response is abandoned. */
+  /** False if the response is abandoned. This and `step` are kept tiny, so that V8 inlines them everywhere. */
   spend(values: number): boolean {
-    if ((this.spent += values) > this.valuesLeft) this.exceed('values', 'The response has too many values');
-    else if (this.spent > this.lookAtSpent) this.look();
-    return this.stoppedBy === undefined;
+    return (this.spent += values) <= this.freeUpTo || this.review();
   }
 
   /** To be called before each resolver. False if the response is abandoned. */
   step(): boolean {
-    if (++this.steps % LOOK.steps === 0) this.pace();
-    return this.stoppedBy === undefined;
+    return --this.freeSteps > 0 || this.reviewSteps();
   }
 
   addText(length: number): void {
@@ -155,11 +157,13 @@ export class Budget implements Holder {
   }
 
   exceed(limit: 'values' | 'responseBytes', problem: string): void {
-    this.stoppedBy ??= overLimit(this.limits, limit, problem);
+    if (!this.stoppedBy) this.abandon(overLimit(this.limits, limit, problem));
   }
 
   abandon(reason: RequestError): void {
     this.stoppedBy ??= reason;
+    this.freeSteps = 0;
+    this.freeUpTo = -NEVER;
   }
 
   shed(isAlone: boolean): void {
@@ -171,24 +175,39 @@ export class Budget implements Holder {
   /** Once nothing of the request is running any more. */
   release(): void {
     if (this.runner) this.shared.heap.release(this);
-    this.lookAtBytes = this.lookAtSpent = this.lookAtTime = Infinity;
+    this.isReleased = true;
+    this.lookAtBytes = NEVER;
     this.isOverdue = false;
   }
 
   /** Also starts the slice, if none is under way. */
   look(): void {
-    if (this.lookAtTime === Infinity) return;
+    if (this.isReleased) return;
     const now = performance.now();
     this.lookAtTime = now + LOOK.ms;
-    this.lookAtSpent = this.spent + LOOK.values;
     this.lookAtBytes = this.textLength + this.otherBytes + LOOK.bytes;
     if (this.textLength > this.limits.responseBytes)
       this.exceed('responseBytes', 'The response has too many bytes');
     this.watch(0);
   }
 
+  private review(): boolean {
+    if (this.spent > this.valuesLeft) this.exceed('values', 'The response has too many values');
+    if (this.stoppedBy) return false;
+    this.freeUpTo = Math.min(this.valuesLeft, this.spent + LOOK.values, NEVER) | 0;
+    this.look();
+    return !this.stoppedBy;
+  }
+
+  private reviewSteps(): boolean {
+    if (this.stoppedBy) return false;
+    this.freeSteps = LOOK.steps;
+    this.pace();
+    return !this.stoppedBy;
+  }
+
   private watch(reserve: number): void {
-    if (this.lookAtTime === Infinity) return;
+    if (this.isReleased) return;
     this.runner ??= this.shared.pacer.join(() => {
       this.isOverdue = false;
       this.lastHeap = 0;
