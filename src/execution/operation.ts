@@ -23,7 +23,6 @@ export class Operation {
   #cost: number | undefined = undefined;
 
   /** Throws a `RequestError` if `operationName` picks none. */
-  hasLargeVariables = false;
 
   constructor(
     document: ValidDocument,
@@ -50,7 +49,6 @@ export class Operation {
   checkLargeVariables(): void {
     checkLargeVariables(this.schema, this.node, this.inputs ?? {}, this.cache.checks.limits);
     this.#coerce(1);
-    this.hasLargeVariables = true;
   }
 
   /** For one execution alone, whose resolvers may change them. A subscription has many. */

@@ -10,7 +10,11 @@ import { serve } from '../support/server.js';
 
 const typeDefs = 'type Query { path: String, echo(text: String): String, self: Query, list: [Query] }';
 const rootValue = {
-  path: () => (/[/\\]compiled[/\\]/.test(new Error().stack.split('\n')[2]) ? 'compiled' : 'graphql-js'),
+  path() {
+    const [caller, next] = new Error().stack.split('\n').slice(2);
+    if (!/[/\\]compiled[/\\]/.test(caller)) return 'graphql-js';
+    return /walk\.js/.test(next) ? 'walked' : 'compiled';
+  },
   echo: ({ text }) => text,
   self: () => rootValue,
   list: () => [rootValue],
@@ -24,17 +28,14 @@ const pathsOf = async (options, requests) => {
 
 test('an operation is compiled once it is hot, at first sight, or never', async () => {
   const requests = Array(8).fill({ query: '{ path }' });
-  assert.deepEqual(await pathsOf({}, requests), [
-    ...Array(5).fill('graphql-js'),
-    ...Array(3).fill('compiled'),
-  ]);
+  assert.deepEqual(await pathsOf({}, requests), [...Array(5).fill('walked'), ...Array(3).fill('compiled')]);
   assert.deepEqual(await pathsOf({ compile: 'always' }, requests), Array(8).fill('compiled'));
   assert.deepEqual(await pathsOf({ compile: false }, requests), Array(8).fill('graphql-js'));
 });
 
 test('many lists within each other are compiled at first sight', async () => {
   const nested = (field) => ({ query: `{ path ${`${field} { `.repeat(6)} path ${'}'.repeat(6)} }` });
-  assert.deepEqual(await pathsOf({}, [nested('list'), nested('self')]), ['compiled', 'graphql-js']);
+  assert.deepEqual(await pathsOf({}, [nested('list'), nested('self')]), ['compiled', 'walked']);
 });
 
 test('the size of the code and the number of variants are bounded', async () => {

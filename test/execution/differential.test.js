@@ -75,7 +75,7 @@ test("graphfold/execute gives graphql-js's data, errors, order of calls and timi
   assert.equal(kinds.size, 6, 'Successes, partial results and total failures, both at once and later.');
 });
 
-test('over HTTP the two paths send the same bytes and reach limits.values together', async (t) => {
+test('over HTTP all paths send the same bytes and reach limits.values together', async (t) => {
   let endpoint;
   const { post } = clientOf((await start(t, (req, res) => endpoint(req, res))).origin);
   let limited = 0;
@@ -92,8 +92,9 @@ test('over HTTP the two paths send the same bytes and reach limits.values togeth
         : undefined,
       limits: { values: random.pick([8, 20, 50, 100_000, 100_000]) },
     };
-    const [plain, compiled] = [
+    const [plain, walked, compiled] = [
       await graphfold({ ...common, compile: false }),
+      await graphfold(common),
       await graphfold({ ...common, compile: 'always' }),
     ];
     for (const request of operations) {
@@ -106,6 +107,7 @@ test('over HTTP the two paths send the same bytes and reach limits.values togeth
       const expected = await observe(plain);
       assert.doesNotMatch(expected.text, /VALIDATION_FAILED/);
       if (!expected.log) limited++;
+      assert.deepEqual(await observe(walked), expected, `seed ${seed}, walked: ${request.query}`);
       // From the third time on, a large result is written by the generated serializer.
       for (let round = 0; round < (expected.text.length > 2000 ? 3 : 1); round++) {
         assert.deepEqual(await observe(compiled), expected, `seed ${seed}: ${request.query}`);

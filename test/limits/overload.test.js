@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import { aliases, range, startHeavyServer } from '../support/heavy-server.js';
 import { until } from '../support/server.js';
 
-for (const compile of [false, 'always']) {
+for (const compile of [false, true, 'always']) {
   test(`in a heap of 512 MB (compile: ${compile})`, async (t) => {
     const { ask, outcomeOf } = await startHeavyServer(t, { compile });
     const kindOf = async (...request) => (await outcomeOf(...request)).kind;

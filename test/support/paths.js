@@ -1,7 +1,11 @@
 import { test } from 'node:test';
 import { serve } from './server.js';
 
-const PATHS = { 'graphql-js': { compile: false }, compiled: { compile: 'always' } };
+const PATHS = {
+  'graphql-js': { compile: false },
+  walked: { compile: true },
+  compiled: { compile: 'always' },
+};
 
 /** Runs a test once per way of executing. Its second argument is `serve` for that way. */
 export function testOnEachPath(name, body) {

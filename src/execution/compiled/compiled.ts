@@ -25,10 +25,7 @@ export class Compiled {
     const length = emitExecution(plan, output === 'objects');
     const json = output === 'json' ? emitJson(plan) : undefined;
     this.#plan = plan;
-    this.longestKey = Math.max(
-      0,
-      ...plan.objects.flatMap(({ fields }) => fields.map(({ key }) => key.length)),
-    );
+    this.longestKey = plan.longestKey;
     this.#write = json?.write;
     this.bytes = (length + (json?.length ?? 0)) * BYTES_PER_CHARACTER;
   }

@@ -24,6 +24,7 @@ import {
 } from './plan.js';
 import { GRAPHQL, TICKS } from '../../graphql/version.js';
 import { completeNamed, completeObject, typeResolverOf } from './complete-object.js';
+import { NO_MEMBERS } from './walk.js';
 
 /** Tests for the values that a built-in scalar would give back unchanged. */
 const SERIALIZED = new Map<unknown, (value: string) => string>([
@@ -33,8 +34,6 @@ const SERIALIZED = new Map<unknown, (value: string) => string>([
   [GraphQLInt, (value) => `typeof ${value} === "number" && (${value} | 0) === ${value}`],
   [GraphQLFloat, (value) => `Number.isFinite(${value})`],
 ]);
-
-const NO_MEMBERS = Object.freeze(Object.create(null) as object);
 
 /**
  * Generates a function for each object and list of the plan, and puts it there. Returns the length of the source.
@@ -58,7 +57,7 @@ class Emitter {
 
   constructor(hasBareResults: boolean, isMetered: boolean) {
     this.#isMetered = isMetered;
-    this.#payForText = isMetered ? 'if (text > 0) run.budget.addText(text);' : '';
+    this.#payForText = isMetered ? 'if (text > 0) budget.addText(text);' : '';
     this.#hasBareResults = hasBareResults;
   }
 
@@ -72,6 +71,7 @@ class Emitter {
     );
     this.code.add(`
       function object${plan.id}(run, source, parentPath) {
+        const { budget } = run;
         const parent = (typeof source === "object" && source !== null) || typeof source === "function" ? source : ${ref(NO_MEMBERS)};
         let ${['path', 'info', 'name', 'text = 0', 'isWaiting = false', ...values].join(', ')};
         try {
@@ -95,14 +95,15 @@ class Emitter {
     const general = `${ref(completePosition)}(run, ${ref(plan.item)}, item, ${path}, info)`;
     const pause =
       this.#isMetered && plan.item.kind !== 'leaf'
-        ? `if (run.budget.isOverdue && run.budget.pausesList(index, items.length)) { ${this.#generally('item', general)} } else `
+        ? `if (budget.isOverdue && budget.pausesList(index, items.length)) { ${this.#generally('item', general)} } else `
         : '';
     this.code.add(`
       function list${plan.id}(run, items, listPath, info) {
+        const { budget } = run;
         let path, name, text = 0, isWaiting = false, index = 0;
         const results = new Array(items.length > 4096 ? 0 : items.length);
         try {
-          run.spend(items.length * ${plan.price});
+          ${this.#metered(`spend(items.length * ${plan.price})`)}
           for (; index < items.length; index++) {
             let item = items[index];
             ${pause}${this.#position(plan.item, 'item', `path = ${path}`, general)}
@@ -129,7 +130,7 @@ class Emitter {
       const general = `${ref(completePosition)}(run, ${ref(field.value)}, ${value}, path, info)`;
       return `
         ${setPath}; ${setInfo};
-        try { run.step(); ${value} = ${ref(field.resolve)}(source, ${emitArguments(field, this.code)}, run.context, info); } ${orError}
+        try { ${this.#metered('step()')} ${value} = ${ref(field.resolve)}(source, ${emitArguments(field, this.code)}, run.context, info); } ${orError}
         ${this.#position(field.value, value, '', general)}`;
     }
     const general = `${ref(completeMember)}(run, ${ref(field)}, parent, ${value}, parentPath)`;
@@ -146,6 +147,10 @@ class Emitter {
       `{ ${this.#generally(value, general)} }`,
     ];
     return branches.join(' else ');
+  }
+
+  #metered(call: string): string {
+    return this.#isMetered ? `if (!budget.${call}) throw budget.halt;` : '';
   }
 
   #generally(value: string, general: string): string {
@@ -167,7 +172,7 @@ class Emitter {
       return descend(`Array.isArray(${value})`, `${value} = list${plan.id}(run, ${value}, path, info)`);
     if (plan.kind === 'leaf') return this.#leafShortcuts(plan, value, prepare);
     const isObject = `typeof ${value} === "object" && ${value} !== null && typeof ${value}.then !== "function" && !(${value} instanceof Error)`;
-    const spend = plan.price > 0 ? `run.spend(${plan.price}); ` : '';
+    const spend = plan.price > 0 ? this.#metered(`spend(${plan.price})`) : '';
     if (plan.kind === 'object')
       return descend(isObject, `${spend}${value} = ${this.#enter(plan.object, value)}`);
     const cases = [...plan.objects.values()].map(

@@ -1,10 +1,9 @@
-import { defaultFieldResolver, OperationTypeNode, type ExecutionResult, type GraphQLError } from 'graphql';
-import type { FieldResolver } from '../../graphql/types.js';
-import { asError, completePosition } from './complete.js';
+import { OperationTypeNode, type ExecutionResult, type GraphQLError } from 'graphql';
 import { Pending, toPromise } from './pending.js';
 import type { FieldPlan, ObjectPlan } from './plan.js';
 import { Run, type RunInputs } from './run.js';
 import { GRAPHQL } from '../../graphql/version.js';
+import { resolveField } from './walk.js';
 
 type Data = Record<string, unknown>;
 
@@ -49,7 +48,7 @@ function executeSerially(run: Run, { fields }: ObjectPlan): Data | Promise<Data>
       data[field.key] = value;
       return data;
     };
-    const value = executeRootField(run, field);
+    const value = resolveField(run, field, run.inputs.rootValue, undefined);
     return value instanceof Pending ? toPromise(run, value).then(store) : store(value);
   };
   return fields.reduce<Data | Promise<Data>>(
@@ -57,18 +56,4 @@ function executeSerially(run: Run, { fields }: ObjectPlan): Data | Promise<Data>
       earlier instanceof Promise ? earlier.then(() => executeOne(field)) : executeOne(field),
     data,
   );
-}
-
-function executeRootField(run: Run, field: FieldPlan): unknown {
-  const path = { prev: undefined, key: field.key, typename: field.parentType.name };
-  const info = run.info(field, path);
-  const resolve: FieldResolver = field.resolve ?? defaultFieldResolver;
-  let value: unknown;
-  try {
-    run.step();
-    value = resolve(run.inputs.rootValue, run.coerceArguments(field), run.context, info);
-  } catch (error) {
-    value = asError(error);
-  }
-  return completePosition(run, field.value, value, path, info);
 }

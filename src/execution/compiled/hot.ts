@@ -10,13 +10,16 @@ import { valuesOf } from '../../graphql/variables.js';
 import { Compiled } from './compiled.js';
 import { planOperation, type Plan } from './plan.js';
 import { Variants } from './variants.js';
+import { executeRoot } from './execute-root.js';
+import type { RunInputs } from './run.js';
+import { makeWalkable } from './walk.js';
 
 export interface CompileOptions {
   /** `true`, the default, compiles an operation once it proves hot, and `'always'` at first sight. */
   readonly compile?: boolean | 'always';
 }
 
-/** Compiling costs about as much as this many runs on graphql-js. */
+/** Compiling costs about as much as this many walks. */
 const HOT_FROM_HITS = 4;
 /** With this many lists within each other, one run can be long enough to repay compiling. */
 const HEAVY_LIST_NESTING = 5;
@@ -27,15 +30,16 @@ export interface Execution {
   readonly serialize: GraphQLResponse['serialize'];
 }
 
-interface Known {
-  readonly variants: Variants<Compiled>;
-  readonly rootWidth: number;
+interface Runner {
+  readonly longestKey: number;
+  readonly serialize?: GraphQLResponse['serialize'];
+  execute(inputs: RunInputs): MaybePromise<ExecutionResult>;
 }
 
-/** Runs an endpoint's hot operations as compiled code. */
+/** Runs an endpoint's operations by a plan: compiled if they are hot, and otherwise walked. */
 export class HotOperations {
   readonly #isEager: boolean;
-  readonly #known = new WeakMap<OperationDefinitionNode, Known>();
+  readonly #known = new WeakMap<OperationDefinitionNode, Variants<Compiled>>();
 
   constructor(isEager: boolean) {
     this.#isEager = isEager;
@@ -44,14 +48,13 @@ export class HotOperations {
   /** Undefined if this operation is left to graphql-js. */
   execute(operation: Operation, rootValue: unknown, budget: Budget): Execution | undefined {
     const { schema, document, node, context, hideSuggestions } = operation;
-    const known = this.#known.get(node) ?? this.#adopt(operation);
-    if (!known) return undefined;
+    // What introspection costs is known only by a dry run, which belongs to the other path.
+    if (document.introspection.length > 0) return undefined;
     const variableValues = operation.takeVariableValues();
-    const variables = valuesOf(variableValues);
-    const compiled = known.variants.get(variables, () => compile(operation, variables));
-    if (!compiled) return undefined;
+    const runner = this.#runnerFor(operation, valuesOf(variableValues));
+    if (!runner) return undefined;
     const { widths, fragments } = document;
-    if (!budget.spend(known.rootWidth)) throw budget.stoppedBy;
+    if (!budget.spend(widths.of([node]))) throw budget.stoppedBy;
     const scope: MeteredScope = { request: budget, budget, widths };
     const inputs = {
       schema,
@@ -63,33 +66,28 @@ export class HotOperations {
       hideSuggestions,
       budget,
     };
-    return {
-      result: compiled.execute(inputs),
-      serialize: compiled.serialize,
-      longestKey: compiled.longestKey,
-    };
+    return { result: runner.execute(inputs), serialize: runner.serialize, longestKey: runner.longestKey };
   }
 
-  #adopt(operation: Operation): Known | undefined {
+  #runnerFor(operation: Operation, variables: Variables): Runner | undefined {
     const { document, node } = operation;
-    // What introspection costs is known only by a dry run, which belongs to the other path.
-    if (document.introspection.length > 0) return undefined;
-    if (!this.#isEager && document.hits < HOT_FROM_HITS && !isHeavy(operation)) return undefined;
-    const known = {
-      variants: new Variants<Compiled>(node, document.fragments),
-      rootWidth: document.widths.of([node]),
-    };
-    this.#known.set(node, known);
-    return known;
+    let variants = this.#known.get(node);
+    if (!variants) {
+      variants = new Variants<Compiled>(node, document.fragments);
+      // Compiled code copies long literals, where walking would coerce them again for each parent.
+      if (!this.#isEager && document.hits < HOT_FROM_HITS && !document.repeatsLiterals) {
+        const plan = variants.keyOf(variables) === undefined ? undefined : planFor(operation, variables);
+        if (!plan || plan.listNesting < HEAVY_LIST_NESTING) return plan && walkerOf(plan);
+      }
+      this.#known.set(node, variants);
+    }
+    return variants.get(variables, () => compile(operation, variables));
   }
 }
 
-function isHeavy(operation: Operation): boolean {
-  // graphql-js coerces many times slower, and cannot pause while it does.
-  if (operation.document.repeatsLiterals || operation.hasLargeVariables) return true;
-  if (operation.document.depth <= HEAVY_LIST_NESTING) return false;
-  const plan = planFor(operation, valuesOf(operation.variableValues));
-  return plan !== undefined && plan.listNesting >= HEAVY_LIST_NESTING;
+function walkerOf(plan: Plan): Runner {
+  makeWalkable(plan);
+  return { longestKey: plan.longestKey, execute: (inputs) => executeRoot(plan.root, inputs) };
 }
 
 function compile(operation: Operation, variables: Variables): Compiled | undefined {

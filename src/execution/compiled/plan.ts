@@ -93,6 +93,7 @@ export interface Plan {
   readonly lists: readonly ListPlan[];
   /** The most lists that lie within each other. */
   readonly listNesting: number;
+  readonly longestKey: number;
   /** Whether it pays into a budget. */
   readonly isMetered: boolean;
 }
@@ -124,6 +125,7 @@ export function planOperation(
       objects: [...planner.objects.values()],
       lists: planner.lists,
       listNesting: planner.listNesting,
+      longestKey: planner.longestKey,
       isMetered: settings.widths !== undefined,
     };
   } catch (error) {
@@ -140,6 +142,7 @@ class Planner {
   readonly objects = new Map<string, ObjectPlan>();
   readonly lists: ListPlan[] = [];
   listNesting = 0;
+  longestKey = 0;
   readonly #scope: SelectionScope;
   readonly #settings: PlanSettings;
   readonly #nodeIds = new Map<Selecting, number>();
@@ -180,6 +183,7 @@ class Planner {
         (nodes[0].arguments?.length ?? 0) / 8 +
         countLiterals(nodes[0]) / 32,
     );
+    this.longestKey = Math.max(this.longestKey, key.length);
     const own = this.#settings.widths ? unmeteredResolver(definition) : definition.resolve;
     // Arguments are coerced, and may fail, even if the parent then has no use for them.
     const resolve =

@@ -18,6 +18,17 @@ export class Variants<T> {
 
   /** Undefined if the operation must run on graphql-js. A `compile` that gives undefined is not tried again. */
   get(variables: Variables, compile: () => T | undefined): T | undefined {
+    const key = this.keyOf(variables);
+    if (key === undefined) return undefined;
+    const known = this.#byKey.get(key);
+    if (known || this.#byKey.has(key) || this.#byKey.size >= MAX_VARIANTS) return known;
+    const compiled = compile();
+    this.#byKey.set(key, compiled);
+    return compiled;
+  }
+
+  /** Undefined if the operation must run on graphql-js. */
+  keyOf(variables: Variables): string | undefined {
     if (!this.#conditions) return undefined;
     let key = '';
     for (const name of this.#conditions) {
@@ -26,11 +37,7 @@ export class Variants<T> {
       if (typeof value !== 'boolean') return undefined;
       key += value ? 't' : 'f';
     }
-    const known = this.#byKey.get(key);
-    if (known || this.#byKey.has(key) || this.#byKey.size >= MAX_VARIANTS) return known;
-    const compiled = compile();
-    this.#byKey.set(key, compiled);
-    return compiled;
+    return key;
   }
 }
 
