@@ -13,8 +13,8 @@ import { median, printTable } from './statistics.js';
 const { values: flags } = parseArgs({
   options: {
     rounds: { type: 'string', default: '7' },
-    ms: { type: 'string', default: '400' },
-    'warm-up-ms': { type: 'string', default: '1500' },
+    ms: { type: 'string', default: '300' },
+    'warm-up-ms': { type: 'string', default: '1200' },
     servers: { type: 'string', default: '' },
     requests: { type: 'string', default: '' },
     chart: { type: 'string' },
