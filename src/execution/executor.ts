@@ -5,14 +5,15 @@ import type { GraphQLResponse } from '../errors/response.js';
 import { IS_EXECUTE_WRAPPED, isExecutionObserved } from '../graphql/observers.js';
 import type { Budget } from '../limits/budget.js';
 import { checkResponseSize, isSurelySmall } from '../limits/response-size.js';
-import type { MaybePromise } from '../values/guards.js';
-import { andThen } from '../values/promises.js';
+import { isThenable, type MaybePromise } from '../values/guards.js';
 import type { Execution, HotOperations } from './compiled/hot.js';
 import { interpret } from './interpret.js';
 import type { Operation } from './operation.js';
 import { IntrospectionAnswers, isRepeatedIntrospection } from './introspection-answers.js';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { GRAPHQL } from '../graphql/version.js';
 
-/** Executes an operation once, compiled if it is hot and nobody traces graphql-js, and otherwise on graphql-js. */
+/** Executes an operation once, by a plan unless someone traces graphql-js or only graphql-js can run it. */
 export class Executor {
   readonly #formatter: ErrorFormatter;
   readonly #hot: HotOperations | undefined;
@@ -34,7 +35,13 @@ export class Executor {
     }
     const compiled = hot?.execute(operation, rootValue, budget);
     const result = compiled ? compiled.result : interpret(operation, rootValue, budget);
-    return andThen(result, (settled) => this.toResponse(settled, budget, compiled));
+    if (!isThenable(result)) return this.toResponse(result, budget, compiled);
+    return result.then((settled) =>
+      // Values that a failure has made needless still arrive and are paid for. The paths end a few ticks apart.
+      GRAPHQL.dropsLateWork && settled.errors
+        ? nextTurn().then(() => this.toResponse(settled, budget, compiled))
+        : this.toResponse(settled, budget, compiled),
+    );
   }
 
   /** Throws a `RequestError` if the result does not count. */

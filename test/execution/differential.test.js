@@ -11,7 +11,8 @@ const SEEDS = Number(process.env.DIFFERENTIAL_SEEDS ?? 150);
 const settle = () => new Promise((resolve) => setImmediate(resolve));
 
 function* worlds() {
-  for (let seed = 0; seed < SEEDS; seed++) {
+  // At 907, graphql 17 pays for values after its result is settled.
+  for (const seed of new Set([...Array(SEEDS).keys(), 907])) {
     const random = randomOf(seed);
     const typeDefs = randomSchema(random);
     const shape = buildSchema(typeDefs);
