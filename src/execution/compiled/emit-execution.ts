@@ -1,39 +1,21 @@
-import { GraphQLBoolean, GraphQLEnumType, GraphQLFloat, GraphQLID, GraphQLInt, GraphQLString } from 'graphql';
-import { getOrCreate } from '../../values/collections.js';
 import { handleStrayPromises } from '../../errors/stray-promises.js';
 import { Code, quote } from './code.js';
-import {
-  abandonObject,
-  asError,
-  completeMember,
-  completePosition,
-  completeSerialized,
-  watch,
-} from './complete.js';
+import { abandonObject, asError, completeMember, completePosition, watch } from './complete.js';
 import { emitArguments } from './emit-arguments.js';
+import { LeafEmitter } from './emit-leaves.js';
 import { Join, joinList, Pending } from './pending.js';
 import {
   depthOf,
   isTypename,
   type FieldPlan,
-  type LeafPlan,
   type ListPlan,
   type ObjectPlan,
   type Plan,
   type ValuePlan,
 } from './plan.js';
-import { GRAPHQL, TICKS } from '../../graphql/version.js';
+import { TICKS } from '../../graphql/version.js';
 import { completeNamed, completeObject, typeResolverOf } from './complete-object.js';
 import { NO_MEMBERS } from './walk.js';
-
-/** Tests for the values that a built-in scalar would give back unchanged. */
-const SERIALIZED = new Map<unknown, (value: string) => string>([
-  [GraphQLString, (value) => `typeof ${value} === "string"`],
-  [GraphQLID, (value) => `typeof ${value} === "string"`],
-  [GraphQLBoolean, (value) => `typeof ${value} === "boolean"`],
-  [GraphQLInt, (value) => `typeof ${value} === "number" && (${value} | 0) === ${value}`],
-  [GraphQLFloat, (value) => `Number.isFinite(${value})`],
-]);
 
 /**
  * Generates a function for each object and list of the plan, and puts it there. Returns the length of the source.
@@ -52,11 +34,12 @@ class Emitter {
   readonly #hasBareResults: boolean;
   readonly #isMetered: boolean;
   readonly #payForText: string;
-  readonly #enumNames = new Map<GraphQLEnumType, Map<unknown, string>>();
+  readonly #leaves: LeafEmitter;
   readonly #ref = (value: unknown): string => this.code.refer(value);
 
   constructor(hasBareResults: boolean, isMetered: boolean) {
     this.#isMetered = isMetered;
+    this.#leaves = new LeafEmitter(this.code, isMetered);
     this.#payForText = isMetered ? 'if (text > 0) budget.addText(text);' : '';
     this.#hasBareResults = hasBareResults;
   }
@@ -170,7 +153,7 @@ class Emitter {
     ];
     if (plan.kind === 'list')
       return descend(`Array.isArray(${value})`, `${value} = list${plan.id}(run, ${value}, path, info)`);
-    if (plan.kind === 'leaf') return this.#leafShortcuts(plan, value, prepare);
+    if (plan.kind === 'leaf') return this.#leaves.shortcuts(plan, value, prepare);
     const isObject = `typeof ${value} === "object" && ${value} !== null && typeof ${value}.then !== "function" && !(${value} instanceof Error)`;
     const spend = plan.price > 0 ? this.#metered(`spend(${plan.price})`) : '';
     if (plan.kind === 'object')
@@ -192,45 +175,6 @@ class Emitter {
     return plan.type.isTypeOf
       ? `${this.#ref(completeObject)}(run, ${this.#ref(plan)}, ${value}, path, info)`
       : `object${plan.id}(run, ${value}, path)`;
-  }
-
-  #leafShortcuts(plan: LeafPlan, value: string, prepare: string): string[] {
-    const ref = this.#ref;
-    const names = this.#namesOf(plan.type);
-    if (names) return [`if ((name = ${ref(names)}.get(${value})) !== undefined) { ${value} = name; }`];
-    const countText = this.#isMetered ? `text += ${value}.length;` : '';
-    const test = SERIALIZED.get(plan.type);
-    if (plan.type === GraphQLID)
-      return [
-        `if (${test!(value)}) { ${countText} }`,
-        `if (Number.isInteger(${value})) { ${value} = "" + ${value}; }`,
-      ];
-    if (test) return [`if (${test(value)}) { ${plan.type === GraphQLString ? countText : ''} }`];
-    // The path is needed only if something goes wrong or has to wait.
-    return [
-      `if (${value} !== null && ${value} !== undefined && typeof ${value} !== "function" && typeof ${value}.then !== "function" && !(${value} instanceof Error)) {
-        try {
-          name = ${ref(plan.type)}.${GRAPHQL.serializeMethod}(${value});
-          if (typeof name === "string") { ${value} = name; ${countText} }
-          else if ((${value} = ${ref(completeSerialized)}(run, ${ref(plan)}, ${value}, name)) instanceof ${ref(Pending)}) {
-            ${prepare}; ${value} = ${ref(watch)}(run, ${ref(plan)}, ${value}, path); isWaiting = true;
-          }
-        } catch (error) { ${prepare}; ${value} = run.fail(${ref(plan)}, error, path); }
-      }`,
-    ];
-  }
-
-  /** Names by internal value, for an enum that serializes in the usual way. */
-  #namesOf(type: object): Map<unknown, string> | undefined {
-    const isPlainEnum = Object.getPrototypeOf(type) === GraphQLEnumType.prototype;
-    if (!isPlainEnum || Object.hasOwn(type, 'serialize') || Object.hasOwn(type, 'coerceOutputValue'))
-      return undefined;
-    return getOrCreate(this.#enumNames, type as GraphQLEnumType, () => {
-      const values = (type as GraphQLEnumType)
-        .getValues()
-        .filter(({ value }) => /^(string|number|boolean)$/.test(typeof value));
-      return new Map(values.map(({ value, name }) => [value as unknown, name]));
-    });
   }
 }
 
