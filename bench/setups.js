@@ -66,6 +66,8 @@ export const SETUPS = {
     requests: 'small|list',
     headers: () => ({ 'accept-encoding': 'gzip' }),
     graphfold: async () => ({ before: [(await import('compression')).default()] }),
-    mercurius: async (app) => void (await app.register((await import('@fastify/compress')).default)),
+    async mercurius(app) {
+      await app.register((await import('@fastify/compress')).default);
+    },
   },
 };
