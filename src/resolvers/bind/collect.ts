@@ -18,7 +18,7 @@ import { describeValue } from '../../values/describe.js';
 import { isRecord } from '../../values/guards.js';
 import { Bindings, WHOLE_TYPE } from './bindings.js';
 import type { Contribution } from '../load/sources.js';
-import { isInstance, isResolver, membersOf } from './members.js';
+import { isArrow, isInstance, isResolver, membersOf } from './members.js';
 import { scalarDetails, scalarFunctions, scalarProblem } from './scalars.js';
 import { checkStrayExports } from './stray-maps.js';
 import { typeEntriesOf, type TypeEntry } from './type-entries.js';
@@ -143,7 +143,7 @@ class Collector {
     if (problem) return this.#refuse(entry, [name], ...problem);
 
     const bound = (value: unknown, self: unknown): unknown =>
-      typeof value === 'function' ? value.bind(self) : value;
+      typeof value === 'function' && !isArrow(value) ? value.bind(self) : value;
     const value = isRecord(member)
       ? Object.fromEntries(Object.entries(member).map(([key, part]) => [key, bound(part, member)]))
       : isField

@@ -23,6 +23,11 @@ export function isClass(value: unknown): boolean {
   return typeof value === 'function' && /^class\b/.test(Function.prototype.toString.call(value));
 }
 
+/** One has no `this` to bind, so it can stay the function that it is. False if in doubt. */
+export function isArrow(value: unknown): boolean {
+  return Function.prototype.toString.call(value).startsWith('(');
+}
+
 /** Own members, and the methods that a class instance inherits. */
 export function membersOf(holder: object): [string, unknown][] {
   const own = Object.entries(holder);
