@@ -28,7 +28,11 @@ export interface TokenOptions {
   readonly algorithm?: string | undefined;
 }
 
+/** Whether the user, or another plugin's `resolvers`, resolves this field or implements this scalar. */
+export type HasOwnResolver = (typeName: string, fieldName?: string) => boolean;
+
 type PluginResolvers = ((tree: SyntaxTree) => ResolverMap) | ResolverMap;
+type DefaultResolvers = (tree: SyntaxTree, hasOwnResolver: HasOwnResolver, problems: Problems) => ResolverMap;
 
 /**
  * An extension to graphfold. Its members are listed in the order in which they take effect, and plugins take
@@ -46,7 +50,7 @@ export interface Plugin<Context = unknown> {
   /** A resolver map, or a function that makes one for the edited schema. A user's resolver for the same field is a conflict. */
   readonly resolvers?: PluginResolvers;
   /** The same, but a user's resolver, or a member of the root value, wins. */
-  readonly defaultResolvers?: PluginResolvers;
+  readonly defaultResolvers?: DefaultResolvers | ResolverMap;
   /** Names, such as `__resolveReference`, that users may give a type. They end up in its `extensions.hooks`. */
   readonly typeHooks?: readonly string[];
   /** As the option, and outside the user's own for the same pattern. */
@@ -66,7 +70,7 @@ export interface Plugin<Context = unknown> {
   signToken?(claims: Readonly<Record<string, unknown>>, options?: TokenOptions): Promise<string>;
 
   /**
-   * When serving starts, under `graphfold()`, `loadSchema()`, `serve` and `dev`, and under no other command.
+   * When serving starts, under `graphfold()`, `loadSchema()`, `serve`, `dev` and `check --database`, and under no other command.
    * It is waited for. A throw or a reported error stops start-up, and closes the plugins before it.
    */
   onStart?(schema: GraphQLSchema, problems: Problems): MaybePromise<void>;

@@ -9,7 +9,7 @@ import { messageOf } from '../values/describe.js';
 import type { MaybePromise } from '../values/guards.js';
 import type { Contribution } from '../resolvers/load/sources.js';
 import { Origin } from '../resolvers/load/origin.js';
-import type { Plugin } from './plugin.js';
+import type { HasOwnResolver, Plugin } from './plugin.js';
 
 /** What the plugins of one project do at start-up. A plugin that throws is reported by name. */
 export class StartUpHooks {
@@ -52,13 +52,16 @@ export class StartUpHooks {
   async resolvers(
     member: 'resolvers' | 'defaultResolvers',
     { definitions }: CheckedDocument,
+    hasOwnResolver?: HasOwnResolver,
   ): Promise<Contribution[]> {
     const contributions: Contribution[] = [];
     for (const plugin of this.#plugins) {
       await runHook(plugin, this.#report, async () => {
         const given = plugin[member];
         const map: unknown =
-          typeof given === 'function' ? await Reflect.apply(given, plugin, [treeOf(definitions)]) : given;
+          typeof given === 'function'
+            ? await Reflect.apply(given, plugin, [treeOf(definitions), hasOwnResolver, this.#report])
+            : given;
         contributions.push({ origin: originOf(plugin), maps: toList(map) });
       });
     }

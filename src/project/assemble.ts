@@ -5,7 +5,7 @@ import { checkCostAnnotations } from '../limits/cost/check.js';
 import { resolveLimits, type LimitOptions } from '../limits/limits.js';
 import { bindResolvers } from '../resolvers/bind/bind.js';
 import { collectBindings } from '../resolvers/bind/collect.js';
-import { addDefaults } from '../resolvers/bind/defaults.js';
+import { addDefaults, resolvedSoFar } from '../resolvers/bind/defaults.js';
 import type { Sources } from '../resolvers/load/sources.js';
 import { inlineDefinitionsOf } from '../resolvers/load/inline-sdl.js';
 import { buildSchema, checkDeclarations, createCheckContext, type CheckedDocument } from '../sdl/build.js';
@@ -46,13 +46,9 @@ export async function buildBoundSchema(
   const schema = buildSchema(document);
   const given = [...(await plugins.resolvers('resolvers', document)), ...contributions];
   const bindings = collectBindings(given, schema, plugins.typeHooks, resolverReport);
-  const defaults = await plugins.resolvers('defaultResolvers', document);
-  addDefaults(
-    bindings,
-    collectBindings(defaults, schema, plugins.typeHooks, resolverReport),
-    schema,
-    rootValue,
-  );
+  const isResolved = resolvedSoFar(bindings, schema, rootValue);
+  const defaults = await plugins.resolvers('defaultResolvers', document, isResolved);
+  addDefaults(bindings, collectBindings(defaults, schema, plugins.typeHooks, resolverReport), isResolved);
   bindResolvers(schema, bindings, context.report);
   validateBuiltSchema(schema, document.definitions, context);
   checkCostAnnotations(schema, document.definitions, resolveLimits(limits).cost < Infinity, context.report);

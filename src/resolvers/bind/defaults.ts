@@ -1,29 +1,32 @@
 import { isObjectType, type GraphQLSchema } from 'graphql';
 import { rootTypesOf } from '../../graphql/fields.js';
 import type { RootValue } from '../types.js';
-import type { Bindings } from './bindings.js';
+import { WHOLE_TYPE, type Bindings } from './bindings.js';
 import { hasMember } from './fallbacks.js';
 
-/** Adds those of `defaults` for which the user has nothing: no resolver, none on an interface, and no root value. */
-export function addDefaults(
+type IsResolved = (typeName: string, member?: string) => boolean;
+
+/** Whether there is a resolver by now: the field's own, one on an interface, or a member of the root value. */
+export function resolvedSoFar(
   bindings: Bindings,
-  defaults: Bindings,
   schema: GraphQLSchema,
   rootValue: RootValue | undefined,
-): void {
-  const missing = [...defaults.types].flatMap(([typeName, members]) => {
+): IsResolved {
+  const bound = new Map([...bindings.types].map(([name, members]) => [name, new Set(members.keys())]));
+  const roots = typeof rootValue === 'object' ? rootTypesOf(schema) : [];
+  return (typeName, member = WHOLE_TYPE) => {
     const type = schema.getType(typeName);
     const owners = [typeName, ...(isObjectType(type) ? type.getInterfaces().map(({ name }) => name) : [])];
-    const root =
-      typeof rootValue === 'object' && rootTypesOf(schema).some((own) => own === type)
-        ? rootValue
-        : undefined;
-    return [...members]
-      .filter(
-        ([member]) =>
-          !owners.some((owner) => bindings.has(owner, member)) && !(root && hasMember(root, member)),
-      )
-      .map(([member, binding]) => ({ typeName, member, binding }));
-  });
-  for (const { typeName, member, binding } of missing) bindings.add(typeName, member, binding);
+    return (
+      owners.some((owner) => [member, WHOLE_TYPE].some((name) => bound.get(owner)?.has(name))) ||
+      (roots.some((root) => root === type) && hasMember(rootValue, member))
+    );
+  };
+}
+
+export function addDefaults(bindings: Bindings, defaults: Bindings, isResolved: IsResolved): void {
+  for (const [typeName, members] of defaults.types) {
+    for (const [member, binding] of members)
+      if (!isResolved(typeName, member)) bindings.add(typeName, member, binding);
+  }
 }
