@@ -43,7 +43,7 @@ export async function graphfold(given: Options = {}): Promise<Endpoint> {
   return endpoint;
 }
 
-/** `graphfold check` makes one too, for the problems that show only here, but starts no plugin. */
+/** `graphfold check` makes one too, for the problems that show only here, but starts plugins only if asked. */
 export async function createEndpoint(
   project: Project,
   options: Options,

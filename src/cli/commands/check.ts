@@ -11,6 +11,7 @@ import { printDiagnostics, printLine, reserveStdout } from '../output.js';
 
 interface CheckFlags extends ProjectFlags {
   readonly json?: boolean;
+  readonly database?: boolean;
 }
 
 export function addCheck(program: Command): void {
@@ -20,7 +21,10 @@ export function addCheck(program: Command): void {
     'Report every problem that would stop start-up.',
     'check --json',
   );
-  withProjectFlags(command).option('--json', 'write { ok, diagnostics } to stdout').action(check);
+  withProjectFlags(command)
+    .option('--database', 'also start the plugins, so that sql() checks the schema against its database')
+    .option('--json', 'write { ok, diagnostics } to stdout')
+    .action(check);
 }
 
 async function check(flags: CheckFlags): Promise<void> {
@@ -37,12 +41,16 @@ async function check(flags: CheckFlags): Promise<void> {
   await exit(errors === 0 ? EXIT.fine : EXIT.problem);
 }
 
-async function diagnose(flags: ProjectFlags): Promise<readonly Diagnostic[]> {
+async function diagnose(flags: CheckFlags): Promise<readonly Diagnostic[]> {
   try {
     const options = await readOptions(flags);
     const project = await loadCheckedProject(options);
     // Some problems, such as a broken manifest, show only when the endpoint is made.
-    return (await createEndpoint(project, options, { startsPlugins: false })).warnings;
+    const { endpoint, warnings } = await createEndpoint(project, options, {
+      startsPlugins: flags.database === true,
+    });
+    await endpoint.close();
+    return warnings;
   } catch (error) {
     if (error instanceof SchemaError) return error.diagnostics;
     throw error;
