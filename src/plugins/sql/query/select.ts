@@ -1,0 +1,165 @@
+// The statements that read. Each selects from the table as `t`, and from its parents' keys as `p`.
+// A row has `c<position>` for each column, `s<n>` for each term of its cursor, and `i` for its parent.
+import { hasColumn, type Column } from '../database/catalog.js';
+import type { Cell, Dialect } from '../database/dialect.js';
+import { nameOfTable, quote, type Statement } from '../database/statement.js';
+import type { Entity, JoinTable } from '../model/entity.js';
+import type { Condition } from './condition.js';
+import { orderByOf, rangesAfter, reversed, type Position, type Term } from './order.js';
+import { columnAt, whereOf } from './where.js';
+
+/** Which rows belong to which of several keys. */
+export interface Match {
+  readonly columns: readonly Column[];
+  readonly keys: readonly (readonly Cell[])[];
+  /** The keys are operands from a client, not cells of other rows. */
+  readonly areOperands?: boolean;
+  readonly through?: JoinTable | undefined;
+  readonly linkWhere?: Condition;
+}
+
+export interface Rows {
+  readonly entity: Entity;
+  readonly where: Condition;
+  readonly match?: Match | undefined;
+}
+
+/** For each key. */
+export interface Window {
+  readonly terms: readonly Term[];
+  readonly after: Position | undefined;
+  readonly before: Position | undefined;
+  readonly offset: number;
+  readonly limit: number;
+  readonly needsCursors: boolean;
+}
+
+export function readsOf(columns: readonly Column[], dialect: Dialect, alias?: string): string[] {
+  return columns.map(
+    (column) =>
+      `${dialect.read(column, alias ? columnAt(alias, column) : quote(column.name))} as c${column.position}`,
+  );
+}
+
+export class Select {
+  readonly #rows: Rows;
+  readonly #dialect: Dialect;
+  readonly #statement: Statement;
+  readonly #table: string;
+  /** Undefined if there is at most one key. */
+  readonly #parents: { readonly source: string; readonly index: string } | undefined;
+  readonly #where: string;
+
+  constructor(rows: Rows, dialect: Dialect, statement: Statement) {
+    this.#rows = rows;
+    this.#dialect = dialect;
+    this.#statement = statement;
+    this.#table = `${nameOfTable(rows.entity.table)} t`;
+    const { match } = rows;
+    const parts = rows.where === true ? [] : [whereOf(rows.where, 't', dialect, statement)];
+    if (match) {
+      const columns = match.through?.toOwn ?? match.columns;
+      const keyTable = match.keys.length > 1 ? dialect.keyTable(columns, match.keys, statement) : undefined;
+      this.#parents = keyTable;
+      const values =
+        keyTable?.columns ??
+        columns.map((column, index) => dialect.bind(column, match.keys[0]![index]!, statement));
+      parts.unshift(this.#link(match, values));
+    }
+    this.#where = parts.join(' and ') || '1 = 1';
+  }
+
+  count(): string {
+    const from = `from ${this.#joined()} where ${this.#where}`;
+    return this.#parents
+      ? `select ${this.#parents.index} as i, count(*) as n ${from} group by 1`
+      : `select count(*) as n ${from}`;
+  }
+
+  /** In no order. */
+  all(columns: readonly Column[]): string {
+    const reads = [
+      ...readsOf(columns, this.#dialect, 't'),
+      ...(this.#parents ? [`${this.#parents.index} as i`] : []),
+    ];
+    return `select ${reads.join(', ')} from ${this.#joined()} where ${this.#where}`;
+  }
+
+  /** The page is cut before its values are turned to text, so that the rows which lose are not. */
+  page(columns: readonly Column[], window: Window): string {
+    const { terms, offset, limit } = window;
+    const { entity, match } = this.#rows;
+    const parents = this.#parents;
+    const dialect = this.#dialect;
+    const cursorReads = (window.needsCursors ? terms : []).map(
+      ({ column, expression }, index) =>
+        `${dialect.read({ ...column, hasTextAffinity: false }, expression)} as s${index}`,
+    );
+    const reads = [...readsOf(columns, dialect, 't'), ...cursorReads].join(', ');
+    const kept = [
+      ...new Set([...columns, ...terms.map(({ column }) => column)].map((column) => columnAt('t', column))),
+    ].join(', ');
+    const order = orderByOf(terms);
+    // Whole numbers, checked already. As parameters they would keep PostgreSQL from reusing a plan.
+    const cut = `order by ${order} limit ${limit}${offset > 0 ? ` offset ${offset}` : ''}`;
+    const afters = window.after && rangesAfter(window.after, terms, dialect, this.#statement);
+    const befores = window.before && rangesAfter(window.before, reversed(terms), dialect, this.#statement);
+    const within = (ranges: readonly string[] | undefined): string =>
+      [this.#where, ...[ranges, befores].flatMap((list) => (list ? `(${list.join(' or ')})` : []))].join(
+        ' and ',
+      );
+    const first = (selected: string): string =>
+      `select ${selected} from ${this.#table} where ${within(afters)} ${cut}`;
+
+    if (!parents) {
+      const maySeek = match !== undefined || hasColumn(entity.table.indexed, terms[0]!.column);
+      if (!afters || afters.length === 1 || !maySeek)
+        return `select ${reads} from (${first(kept)}) t order by ${order}`;
+      // No index seeks to an "or", so each range gives its own first rows.
+      const ranges = afters.map(
+        (range) =>
+          `select ${kept} from (select ${kept} from ${this.#table} where ${within([range])} order by ${order} limit ${offset + limit}) t`,
+      );
+      return `select ${reads} from (${ranges.join(' union all ')}) t ${cut}`;
+    }
+    if (!isIndexed(entity, match!)) {
+      // One pass for all parents, where a search for each would read the whole table each time.
+      const ranked = `select ${kept}, ${parents.index} as "#i", row_number() over (partition by ${parents.index} order by ${order}) as "#n" from ${this.#joined()} where ${within(afters)}`;
+      return `select ${reads}, t."#i" as i from (${ranked}) t where t."#n" > ${offset} and t."#n" <= ${offset + limit} order by t."#i", t."#n"`;
+    }
+    const key = entity.key.map((column) => columnAt('t', column)).join(', ');
+    const source =
+      dialect.name === 'postgres'
+        ? `lateral (${first(kept)}) t`
+        : `${this.#table} where (${key}) in (${first(key)})`;
+    return `select ${reads}, ${parents.index} as i from ${parents.source} cross join ${source} order by ${parents.index}, ${order}`;
+  }
+
+  #joined(): string {
+    return this.#parents ? `${this.#parents.source} cross join ${this.#table}` : this.#table;
+  }
+
+  #link({ columns, areOperands, through, linkWhere = true }: Match, values: readonly string[]): string {
+    const equal = (alias: string, linked: readonly Column[]): string =>
+      linked
+        .map((column, index) => {
+          const stored = columnAt(alias, column);
+          return `${areOperands || column.needsCast ? this.#dialect.comparable(column, stored) : stored} = ${values[index]}`;
+        })
+        .join(' and ');
+    if (!through) return equal('t', columns);
+    return this.#dialect.semiJoin({
+      outer: columns.map((column) => columnAt('t', column)),
+      inner: through.toFar.map((column) => columnAt('j', column)),
+      source: `${nameOfTable(through.table)} j`,
+      where: `${equal('j', through.toOwn)} and ${whereOf(linkWhere, 'j', this.#dialect, this.#statement)}`,
+      isToMany: true,
+    });
+  }
+}
+
+function isIndexed({ table, key }: Entity, { columns, through }: Match): boolean {
+  const [indexed, linked] = through ? [through.table.indexed, through.toOwn] : [table.indexed, columns];
+  // SQLite finds the rows again by their key.
+  return linked.some((column) => hasColumn(indexed, column)) && key.every(({ isNullable }) => !isNullable);
+}
