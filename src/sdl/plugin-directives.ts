@@ -2,9 +2,12 @@ const FEDERATION =
   `key link requires provides external extends shareable override inaccessible interfaceObject
   composeDirective authenticated requiresScopes`.split(/\s+/);
 
+const SQL = 'table column find list relation filter order equals insert update delete'.split(' ');
+
 /** The built-in plugin that declares and enforces each directive, and its import path. */
 const SUPPLIERS = new Map<string, readonly [plugin: string, path: string]>([
   ['@auth', ['auth', 'auth']],
+  ...SQL.map((name) => [`@${name}`, ['sql', 'sql']] as const),
   ...FEDERATION.map((name) => [`@${name}`, ['subgraph', 'federation']] as const),
 ]);
 

@@ -13,7 +13,7 @@ process.on('exit', () => rmSync(SCRATCH, { recursive: true, force: true }));
 // Every project below the scratch folder finds these as if it had installed them.
 mkdirSync(join(SCRATCH, 'node_modules'));
 symlinkSync(REPOSITORY, join(SCRATCH, 'node_modules/graphfold'));
-for (const name of ['graphql', 'express', 'graphql-scalars', '@types', 'tsx', '@graphql-tools']) {
+for (const name of ['graphql', 'express', 'graphql-scalars', '@types', 'tsx', '@graphql-tools', 'kysely']) {
   symlinkSync(join(REPOSITORY, 'node_modules', name), join(SCRATCH, 'node_modules', name));
 }
 
