@@ -17,6 +17,9 @@ const FULL_AFTER_COLLECTING = 0.6;
 const SUSPECT = 0.7;
 const CRITICAL = 0.8;
 
+/** For about this long, what a request had started may hold on to memory after it was answered. */
+const LINGER_MS = 10_000;
+
 /** Bounds what all the requests of an endpoint hold together. */
 export class HeapGuard {
   readonly #heap = heapBytes();
@@ -24,12 +27,15 @@ export class HeapGuard {
   #total = 0;
   #releasedSinceCollecting = 0;
   #fullUntil = 0;
+  #crowdedUntil = 0;
 
   /** To be called as a holder grows. `reserve` is what it is about to allocate. */
   note(grower: Holder, reserve = 0): void {
     const held = grower.heldBytes + reserve;
     this.#total += held - (this.#holders.get(grower) ?? 0);
     this.#holders.set(grower, held);
+    if (Math.min(held, this.#total - held) > this.#heap * LARGE)
+      this.#crowdedUntil = performance.now() + LINGER_MS;
     if (grower.isStopped || !this.#isFull(reserve)) return;
 
     let [largest, most, stopped] = [grower, held, 0];
@@ -38,7 +44,8 @@ export class HeapGuard {
       else if (bytes > most) [largest, most] = [holder, bytes];
     }
     // Stopping the one that is still growing saves the most, so it loses a close call.
-    if (held * 2 >= most) return grower.shed(held > this.#total * 0.95);
+    if (held * 2 >= most)
+      return grower.shed(held > this.#total * 0.95 && performance.now() > this.#crowdedUntil);
     // What a stopped request has started holds on until it settles. Until then there is no room for large ones.
     if (stopped < this.#total / 4) largest.shed(false);
     else if (held > this.#heap * LARGE * (usedHeapBytes() > this.#heap * CRITICAL ? 1 / 32 : 1))
