@@ -17,6 +17,8 @@ const NEVER = 2 ** 30 - 1;
 /** The heap grows by up to this much of garbage alone. */
 const YOUNG_BYTES = 48 * 1024 * 1024;
 
+const UNMEASURED = { share: 1 / 64, most: 8 };
+
 /** What the requests of one endpoint have in common. */
 export interface Shared {
   readonly heap: HeapGuard;
@@ -53,6 +55,7 @@ export class Budget implements Holder {
   private freeUpTo: number;
   private failures = 0;
   private otherBytes = 0;
+  private unmeasured = 0;
   private isReleased = false;
   private lookAtBytes = LOOK.bytes;
   private lookAtTime = 0;
@@ -114,6 +117,12 @@ export class Budget implements Holder {
     if ((this.otherBytes += bytes) + this.textLength > this.lookAtBytes) this.look();
   }
 
+  /** For a custom scalar's value that is too large to measure quickly. A few of those make the heap worth watching. */
+  holdUnmeasured(): void {
+    if (this.unmeasured++ < UNMEASURED.most) this.otherBytes += this.shared.heap.bytes * UNMEASURED.share;
+    this.look();
+  }
+
   /** Before the text of a response of this size is built. */
   addResponse(bytes: number): void {
     if ((this.responseBytes += bytes) > this.limits.responseBytes)
@@ -138,7 +147,11 @@ export class Budget implements Holder {
   pause(): Promise<void> {
     this.hold(400);
     return new Promise((resolve, reject) =>
-      this.shared.pacer.pause(this.runner!, () => (this.stoppedBy ? reject(this.halt) : resolve())),
+      this.shared.pacer.pause(this.runner!, () => {
+        // One slow resolver may be all of this turn.
+        this.lastHeap ||= usedHeapBytes();
+        return this.stoppedBy ? reject(this.halt) : resolve();
+      }),
     );
   }
 

@@ -12,8 +12,9 @@ import { handleStrayPromises, isCollectionIterator } from '../errors/stray-promi
 import { listDepthOf } from '../graphql/fields.js';
 import { guardListItem, intercept, type Gate } from '../graphql/thenables.js';
 import { GRAPHQL } from '../graphql/version.js';
-import { isAsyncIterable, isIterableObject, isThenable } from '../values/guards.js';
+import { isAsyncIterable, isIterableObject, isPlainObject, isThenable } from '../values/guards.js';
 import type { Budget } from './budget.js';
+import { boundOf } from './response-size.js';
 
 /** Pays for a resolved value, and returns what graphql should complete in its place. */
 type Charge = (value: unknown, width: number, budget: Budget) => unknown;
@@ -32,7 +33,9 @@ export function noteLeaf(value: unknown, budget: Budget): unknown {
   else if (typeof value === 'object' && value !== null) {
     markDeliberate(value);
     // A custom scalar's object may be of any size, which only the heap can tell.
-    budget.pace();
+    if ((Array.isArray(value) || isPlainObject(value)) && boundOf(value, 0) === Infinity)
+      budget.holdUnmeasured();
+    else budget.pace();
   }
   return value;
 }

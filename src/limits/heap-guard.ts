@@ -22,7 +22,7 @@ const LINGER_MS = 10_000;
 
 /** Bounds what all the requests of an endpoint hold together. */
 export class HeapGuard {
-  readonly #heap = heapBytes();
+  readonly bytes = heapBytes();
   readonly #holders = new Map<Holder, number>();
   #total = 0;
   #releasedSinceCollecting = 0;
@@ -34,7 +34,7 @@ export class HeapGuard {
     const held = grower.heldBytes + reserve;
     this.#total += held - (this.#holders.get(grower) ?? 0);
     this.#holders.set(grower, held);
-    if (Math.min(held, this.#total - held) > this.#heap * LARGE)
+    if (Math.min(held, this.#total - held) > this.bytes * LARGE)
       this.#crowdedUntil = performance.now() + LINGER_MS;
     if (grower.isStopped || !this.#isFull(reserve)) return;
 
@@ -48,7 +48,7 @@ export class HeapGuard {
       return grower.shed(held > this.#total * 0.95 && performance.now() > this.#crowdedUntil);
     // What a stopped request has started holds on until it settles. Until then there is no room for large ones.
     if (stopped < this.#total / 4) largest.shed(false);
-    else if (held > this.#heap * LARGE * (usedHeapBytes() > this.#heap * CRITICAL ? 1 / 32 : 1))
+    else if (held > this.bytes * LARGE * (usedHeapBytes() > this.bytes * CRITICAL ? 1 / 32 : 1))
       grower.shed(false);
   }
 
@@ -61,13 +61,13 @@ export class HeapGuard {
 
   #isFull(reserve: number): boolean {
     // Below that, a full heap is the app's own doing.
-    if (this.#total < this.#heap * WORTH_A_LOOK || usedHeapBytes() + reserve < this.#heap * SUSPECT)
+    if (this.#total < this.bytes * WORTH_A_LOOK || usedHeapBytes() + reserve < this.bytes * SUSPECT)
       return false;
     const start = performance.now();
-    if (start < this.#fullUntil && this.#releasedSinceCollecting < this.#heap * WORTH_A_LOOK) return true;
+    if (start < this.#fullUntil && this.#releasedSinceCollecting < this.bytes * WORTH_A_LOOK) return true;
     collectGarbage();
     this.#releasedSinceCollecting = 0;
-    const isFull = usedHeapBytes() + reserve > this.#heap * FULL_AFTER_COLLECTING;
+    const isFull = usedHeapBytes() + reserve > this.bytes * FULL_AFTER_COLLECTING;
     // Collecting must not become what the process mostly does.
     const end = performance.now();
     this.#fullUntil = isFull ? end + (end - start) * 10 : 0;
