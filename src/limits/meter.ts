@@ -13,6 +13,7 @@ import { markDeliberate } from '../errors/intent.js';
 import { scopeOf, type ExecutionScope } from '../graphql/execution-scope.js';
 import { fieldsOf, objectTypesOf, type Field } from '../graphql/fields.js';
 import { intercept } from '../graphql/thenables.js';
+import { GRAPHQL } from '../graphql/version.js';
 import type { Args, FieldResolver } from '../graphql/types.js';
 import { isThenable } from '../values/guards.js';
 import type { Budget } from './budget.js';
@@ -91,7 +92,11 @@ function meter(own: FieldResolver | undefined, { type, args }: Field): FieldReso
       budget.countFailure();
       markDeliberate(error);
     });
-    return charge ? intercept(promise, (value) => charge(value, width, budget), gateOf(budget)) : promise;
+    if (charge) return intercept(promise, (value) => charge(value, width, budget), gateOf(budget));
+    // Once it is stopped, values that go on arriving must not pile up. On graphql 17 this would change the timing.
+    const unlessStopped = (value: unknown): unknown =>
+      budget.stoppedBy ? (isNullable ? null : budget.halt) : value;
+    return GRAPHQL.awaitsValues ? promise : intercept(promise, unlessStopped, () => undefined);
   };
 
   return (parent, given, context, info) => {

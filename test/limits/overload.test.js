@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { versionInfo } from 'graphql';
 import { aliases, range, startHeavyServer } from '../support/heavy-server.js';
 import { until } from '../support/server.js';
 
@@ -94,5 +95,14 @@ for (const compile of [false, true, 'always']) {
     );
     await until(async () => (await ask('{ later(ms: 50) }')).data);
     assert.ok((await ask('{ calls }')).data.calls <= 2000);
+  });
+}
+
+// graphql-js 17 keeps what arrives after a request is stopped.
+for (const compile of versionInfo.major < 17 ? [false, true] : [true]) {
+  test(`large scalars that arrive one by one do not fill the heap (compile: ${compile})`, async (t) => {
+    const { ask, outcomeOf } = await startHeavyServer(t, { compile });
+    assert.equal((await outcomeOf(`{ ${aliases(30, 'laterJson(items: 220000)')} }`)).kind, 'values');
+    assert.deepEqual(await ask('{ later(ms: 2500) }'), { data: { later: 2500 } });
   });
 }

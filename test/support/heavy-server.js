@@ -12,6 +12,7 @@ const SCHEMA = `
     calls: Int
     text(length: Int!): String
     json(items: Int!): JSON
+    laterJson(items: Int!): JSON
     count(ids: [ID!], filter: Filter, any: JSON): Int
     rows(count: Int!): [Row!]!
     later(ms: Int!): Int
@@ -41,6 +42,8 @@ const RESOLVERS = `
       ok: () => 1, calls: () => calls, text, rows,
       stallMs() { tick(); const ms = Math.round(longest); longest = 0; return ms; },
       json: (_, { items }) => Array.from({ length: items }, (_, id) => ({ id, note: 'n'.repeat(120) })),
+      // Each in a turn of the event loop of its own, as a database's answers come.
+      laterJson: (_, { items }, context) => (context.turn = Promise.resolve(context.turn).then(() => sleep(1))).then(() => Array.from({ length: 16 }, () => Array(items).fill(0.5))),
       count: (_, { ids }) => ids?.length ?? 0,
       later: (_, { ms }) => sleep(ms, ms),
       holding: (_, { megabytes }) => Array.from({ length: megabytes }, (_, n) => Buffer.alloc(2 ** 20, 97 + (n % 26)).toString()),

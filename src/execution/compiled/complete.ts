@@ -140,6 +140,8 @@ function completeOtherList(run: Run, plan: ListPlan, value: unknown, path: Path,
 }
 
 function completeLeaf(run: Run, plan: LeafPlan, value: unknown): unknown {
+  // The values of resolvers that had started go on arriving, and must not pile up.
+  if (run.budget?.stoppedBy) return null;
   const type = plan.type as unknown as Record<typeof SERIALIZE, (value: unknown) => unknown>;
   return completeSerialized(run, plan, value, type[SERIALIZE](value));
 }
@@ -154,10 +156,11 @@ export function completeSerialized(
   if (serialized instanceof Promise)
     return resume(run, new Pending(run), serialized, (settled) => settled, 0, 0, false);
   if (typeof serialized === 'string') run.budget?.addText(serialized.length);
-  else if (run.budget && typeof serialized === 'object' && run.budget.opaqueBytes < Infinity)
-    run.budget.opaqueBytes += boundOf(serialized, 0);
-  // Only the heap can tell how large it is.
-  if (run.budget?.opaqueBytes === Infinity && typeof serialized === 'object') run.budget.pace();
+  else if (run.budget && typeof serialized === 'object') {
+    const bytes = boundOf(serialized, 0);
+    run.budget.opaqueBytes += bytes;
+    if (bytes === Infinity) run.budget.holdUnmeasured();
+  }
   if (serialized !== null && serialized !== undefined) return serialized;
   throw new Error(
     `Expected \`${inspect(type)}.${SERIALIZE}(${inspect(value)})\` to return non-nullable value, returned: ${inspect(serialized)}`,
