@@ -77,6 +77,10 @@ test("graphfold/execute gives graphql-js's data, errors, order of calls and timi
 });
 
 test('over HTTP all paths send the same bytes and reach limits.values together', async (t) => {
+  // On a busy machine one path would pause where another does not, which changes the order of calls.
+  const now = performance.now();
+  performance.now = () => now;
+  t.after(() => delete performance.now);
   let endpoint;
   const { post } = clientOf((await start(t, (req, res) => endpoint(req, res))).origin);
   let limited = 0;
