@@ -39,6 +39,8 @@ export interface Column {
   readonly labels?: readonly string[] | undefined;
   /** For a field of an enum type: its internal values, by what the column holds for each. */
   readonly enumValues?: ReadonlyMap<string, unknown>;
+  /** PostgreSQL: its comment. */
+  readonly comment?: string | undefined;
   /** PostgreSQL: the type of an operand. */
   readonly operandType?: string;
   /** PostgreSQL: the column must be cast to that too. */
@@ -62,6 +64,8 @@ export interface Table {
   /** Whether its name alone finds it. */
   readonly isOnPath: boolean;
   readonly isView: boolean;
+  /** PostgreSQL: its comment. */
+  readonly comment?: string | undefined;
   readonly columns: readonly Column[];
   readonly primaryKey: readonly Column[] | undefined;
   /** The primary key first. Partial indexes and those on expressions are left out. */
@@ -80,6 +84,26 @@ export function allNamed<T extends { readonly name: string }>(name: string, amon
   const exact = among.filter((candidate) => candidate.name === name);
   const loose = looseName(name);
   return exact.length > 0 ? exact : among.filter((candidate) => looseName(candidate.name) === loose);
+}
+
+/** Without a schema: on the search path, or as `schema.table`. */
+export function tablesNamed(name: string, schema: string | undefined, tables: readonly Table[]): Table[] {
+  const qualified = tables.filter(
+    (table) => table.schema !== undefined && `${table.schema}.${table.name}` === name,
+  );
+  return qualified.length > 0 ? qualified : allNamed(name, tablesIn(schema, tables));
+}
+
+export function tablesIn(schema: string | undefined, tables: readonly Table[]): Table[] {
+  return tables.filter((table) => (schema === undefined ? table.isOnPath : table.schema === schema));
+}
+
+/** What tells its rows apart, unless the schema declares something else. */
+export function usualKeyOf({
+  primaryKey,
+  uniqueKeys,
+}: Pick<Table, 'primaryKey' | 'uniqueKeys'>): readonly Column[] | undefined {
+  return primaryKey ?? uniqueKeys.find((columns) => columns.every(({ isNullable }) => !isNullable));
 }
 
 export function hasColumn(columns: readonly Column[], { position }: Column): boolean {

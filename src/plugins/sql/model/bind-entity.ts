@@ -1,5 +1,5 @@
 import { getNamedType, isNonNullType, type GraphQLObjectType } from 'graphql';
-import { allNamed, areSameColumns, type Column, type Table } from '../database/catalog.js';
+import { allNamed, areSameColumns, usualKeyOf, type Column, type Table } from '../database/catalog.js';
 import { actionsOf, textOf, textsOf, useOf } from '../schema/directives.js';
 import { guardsOf } from '../schema/guards.js';
 import type { Field } from '../schema/served.js';
@@ -54,8 +54,7 @@ function keyOf(type: GraphQLObjectType, table: Table, names: Names): readonly Co
   const use = useOf(type.astNode, 'table');
   const declared = textsOf(use, 'key');
   if (declared) return names.columns(declared, table, use);
-  const key =
-    table.primaryKey ?? table.uniqueKeys.find((columns) => columns.every(({ isNullable }) => !isNullable));
+  const key = usualKeyOf(table);
   if (key) return key;
   return names.refuse(
     `The ${table.isView ? 'view' : 'table'} "${table.name}" has no primary key, so ${type.name} has no order to page by.`,

@@ -1,7 +1,7 @@
 import type { ASTNode, GraphQLType } from 'graphql';
 import type { Problems } from '../../../index.js';
 import { didYouMean } from '../../../plugin.js';
-import { allNamed, namesOf, type Column, type Table } from '../database/catalog.js';
+import { allNamed, namesOf, tablesIn, tablesNamed, type Column, type Table } from '../database/catalog.js';
 import type { Dialect } from '../database/dialect.js';
 import type { Outline } from '../schema/outline.js';
 import { fitted, scalarFor } from './fit.js';
@@ -22,18 +22,17 @@ export class Names {
     this.problems = problems;
   }
 
-  /** Without a schema: on the search path, or as `schema.table`. */
   table(name: string, schema: string | undefined, place: Place): Table | undefined {
-    const among = this.#tables.filter((table) =>
-      schema === undefined ? table.isOnPath : table.schema === schema,
-    );
-    const qualified = this.#tables.filter((table) => `${table.schema}.${table.name}` === name);
-    const found = qualified.length > 0 ? qualified : allNamed(name, among);
+    const found = tablesNamed(name, schema, this.#tables);
     if (found.length === 1) return found[0];
     const [elsewhere] = allNamed(name, this.#tables);
     const help = elsewhere?.schema
       ? `There is one in the schema "${elsewhere.schema}": write "${elsewhere.schema}.${elsewhere.name}".`
-      : didYouMean(name, namesOf(among), 'Create it, or give its name with @table(name:).');
+      : didYouMean(
+          name,
+          namesOf(tablesIn(schema, this.#tables)),
+          'Create it, or give its name with @table(name:).',
+        );
     return this.#refuseName(found, `The database has`, 'table', name, place, help);
   }
 

@@ -16,6 +16,11 @@ const FIXED = new Map([
 
 const BUILT_IN = new Set(specifiedScalarTypes.map(({ name }) => name));
 
+/** What follows a table's name in the names of its types. */
+export const SUFFIXES = ['Connection', 'Edge', 'Filter', 'ListFilter', 'Order'] as const;
+export const FIXED_NAMES = [...FIXED.keys()];
+export const LEAF_NAMES = [...BUILT_IN, ...SCALARS.keys()];
+
 export function generatedTypes(declared: Declared, problems: Problems): string[] {
   return new Generator(declared, problems).all();
 }
@@ -49,7 +54,7 @@ class Generator {
   #generate(name: string): string | undefined {
     const scalar = SCALARS.get(name);
     if (scalar) return `${JSON.stringify(scalar.description)} scalar ${name}`;
-    const byTable: Record<string, (table: ObjectNode) => string> = {
+    const byTable: Record<(typeof SUFFIXES)[number], (table: ObjectNode) => string> = {
       Connection: (table) => this.#connection(table),
       Edge: (table) =>
         `type ${name} ${this.#marksOf(table, true)} { cursor: String! node: ${table.name.value}! }`,

@@ -19,14 +19,14 @@ const TABLES = `
   )
   select json_build_object(
     'id', c.oid, 'name', c.relname, 'schema', n.nspname, 'isOnPath', pg_table_is_visible(c.oid),
-    'isView', c.relkind in ('v', 'm'),
+    'isView', c.relkind in ('v', 'm'), 'comment', obj_description(c.oid, 'pg_class'),
     'columns', (
       select json_agg(json_build_object(
         'name', a.attname, 'position', a.attnum, 'declared', format_type(a.atttypid, a.atttypmod),
         'base', b.typname, 'category', b.typcategory, 'cast', format_type(b.type, -1), 'isList', b.is_list,
         'modifier', greatest(a.atttypmod, b.modifier), 'isNullable', not (a.attnotnull or b.not_null),
         'hasDefault', a.atthasdef or a.attidentity <> '' or b.has_default,
-        'isGenerated', a.attgenerated <> '' or a.attidentity = 'a',
+        'isGenerated', a.attgenerated <> '' or a.attidentity = 'a', 'comment', col_description(c.oid, a.attnum),
         'isOrdered', b.typtype in ('r', 'm') or exists (
           select 1 from pg_opclass o join pg_am m on m.oid = o.opcmethod
           where o.opcintype = b.type and m.amname = 'btree'),
@@ -59,10 +59,12 @@ interface FoundColumn extends Pick<
   readonly modifier: number;
   readonly isOrdered: boolean;
   readonly labels: string[] | null;
+  readonly comment: string | null;
 }
 
 interface FoundTable extends Pick<Table, 'name' | 'schema' | 'isOnPath' | 'isView'> {
   readonly id: string;
+  readonly comment: string | null;
   readonly columns: FoundColumn[] | null;
   readonly indexes: { isPrimary: boolean; isUnique: boolean; columns: number[] }[] | null;
   readonly foreignKeys: { columns: number[]; target: string; references: number[] }[] | null;
@@ -117,6 +119,7 @@ function tableOf(found: FoundTable): Table {
     schema,
     isOnPath,
     isView,
+    comment: found.comment ?? undefined,
     columns,
     primaryKey: primary && columnsAt(primary.columns, columns),
     uniqueKeys: indexes
@@ -130,7 +133,13 @@ function tableOf(found: FoundTable): Table {
 
 function columnOf({ base, category, cast, modifier, isOrdered, labels, ...common }: FoundColumn): Column {
   const kind = KINDS.get(base) ?? (category === 'E' ? 'enum' : category === 'S' ? 'text' : 'other');
-  const column = { ...common, kind, labels: labels ?? undefined, operandType: cast };
+  const column = {
+    ...common,
+    kind,
+    labels: labels ?? undefined,
+    comment: common.comment ?? undefined,
+    operandType: cast,
+  };
   // As int8, an operand beyond the column's range is no error.
   if (kind === 'integer') return { ...column, operandType: 'int8', isWide: base === 'int8' };
   if (base === 'money') return { ...column, operandType: 'numeric', needsCast: true, scale: 2 };
