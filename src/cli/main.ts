@@ -8,6 +8,7 @@ import { addDiff } from './commands/diff.js';
 import { addInit } from './commands/init.js';
 import { addPersist } from './commands/persist.js';
 import { addPrint } from './commands/print.js';
+import { addPull } from './commands/pull.js';
 import { addServe } from './commands/serve.js';
 import { addToken } from './commands/token.js';
 import { addTypes } from './commands/types.js';
@@ -21,7 +22,18 @@ const program = new Command('graphfold')
   .exitOverride()
   .addHelpText('after', '\nExample:\n  graphfold serve --port 4000');
 
-for (const add of [addInit, addDev, addServe, addCheck, addTypes, addPrint, addDiff, addPersist, addToken])
+for (const add of [
+  addInit,
+  addPull,
+  addDev,
+  addServe,
+  addCheck,
+  addTypes,
+  addPrint,
+  addDiff,
+  addPersist,
+  addToken,
+])
   add(program);
 
 watchOutput();

@@ -3,6 +3,8 @@ import { MANIFEST, ownSourceFor } from './manifest.js';
 
 const json = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
 
+export const GITIGNORE = 'node_modules/\n.env\n';
+
 export function projectFiles(folder: string): Record<string, string> {
   const { express, graphql, typescript } = MANIFEST.devDependencies;
   return {
@@ -32,7 +34,7 @@ export function projectFiles(folder: string): Record<string, string> {
         noEmit: true,
       },
     }),
-    '.gitignore': 'node_modules/\n.env\n',
+    '.gitignore': GITIGNORE,
   };
 }
 

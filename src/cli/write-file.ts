@@ -16,10 +16,10 @@ export function writeWhole(path: string, text: string): void {
 }
 
 /** False if something is at that path already. */
-export function writeIfAbsent(path: string, text: string): boolean {
+export function writeIfAbsent(path: string, text: string, mode = 0o666): boolean {
   try {
     mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(path, text, { flag: 'wx' });
+    writeFileSync(path, text, { flag: 'wx', mode });
     return true;
   } catch (error) {
     if (codeOf(error) === 'EEXIST' && (error as NodeJS.ErrnoException).syscall === 'open') return false;
