@@ -55,6 +55,8 @@ export interface ForeignKey {
   readonly columns: readonly Column[];
   readonly target: Table;
   readonly references: readonly Column[];
+  /** PostgreSQL: it is NOT VALID, or row security may hide what it points at. */
+  readonly mayDangle?: boolean;
 }
 
 export interface Table {

@@ -1,6 +1,5 @@
 // A chosen table's type, as far as its columns go.
-import { hasColumn, type Column, type ColumnKind } from '../database/catalog.js';
-import { scalarFor } from '../model/fit.js';
+import type { Column } from '../database/catalog.js';
 import { SUFFIXES } from '../schema/generate.js';
 import { columnUse, enumFor } from './enums.js';
 import type { Existing } from './existing.js';
@@ -8,12 +7,8 @@ import { wordsOfColumn, wordsOfTable } from './field-names.js';
 import type { Samples } from './samples.js';
 import { isSecret } from './secrets.js';
 import type { Chosen, Draft } from './subject.js';
+import { usageOf } from './usage.js';
 import { camel, pascal, quoted, wordsOf } from './words.js';
-
-const ID_KINDS: readonly ColumnKind[] = ['integer', 'text', 'uuid', 'bytes', 'other', 'any'];
-const UNFILTERED: readonly ColumnKind[] = ['json', 'bytes', 'other'];
-/** The two databases would not agree on an enum's order. */
-const UNORDERED: readonly ColumnKind[] = [...UNFILTERED, 'boolean', 'enum'];
 
 export function draftAll(chosen: readonly Chosen[], existing: Existing, samples: Samples): Draft[] {
   const names = new Map<Chosen, string>();
@@ -42,30 +37,23 @@ function draftOf({ table, key }: Chosen, name: string, existing: Existing, sampl
     const words = wordsOfColumn(column, table);
     const field = fieldNames.claim([camel(words), camel([...words, 'value'])]);
     const isHidden = isSecret(column, table);
-    const isKey = hasColumn(key, column);
-    const isPointer = table.foreignKeys.some(({ columns }) => hasColumn(columns, column));
-    const isId =
-      (isKey || isPointer || hasColumn(table.primaryKey ?? [], column)) && ID_KINDS.includes(column.kind);
     const own =
       column.labels?.length && !isHidden
         ? enumFor(column, [...wordsOf(name), ...words], existing)
         : undefined;
     if (own?.definition) enums.push(own.definition);
-    const item = own?.name ?? (isId ? 'ID' : (samples.scalars.get(column) ?? scalarFor(column)));
-    const type = column.isList ? `[${item}]` : item;
-    const isRequired = !column.isNullable || (isKey && table.isView);
+    const { scalar, isRequired, isFiltered, isOrdered } = usageOf(column, { table, key }, samples);
+    const type = column.isList ? `[${own?.name ?? scalar}]` : (own?.name ?? scalar);
     const line = `${field}: ${type}${isRequired ? '!' : ''}${columnUse(field, column, table.columns)}`;
     if (isHidden) {
       secretLines.push(`# ${line}`);
       continue;
     }
-    const isFiltered = !column.isList && (isId || !UNFILTERED.includes(column.kind));
-    const isOrdered = !column.isList && (isKey || !(isPointer || own || UNORDERED.includes(column.kind)));
     hasFilter ||= isFiltered;
-    hasOrder ||= isOrdered && column.kind !== 'json';
+    hasOrder ||= isOrdered;
     fields.set(column, { name: field, type });
     columnLines.push(
-      `${descriptionOf(column)}${line}${isFiltered ? ' @filter' : ''}${isOrdered && column.kind !== 'json' ? ' @order' : ''}`,
+      `${descriptionOf(column)}${line}${isFiltered ? ' @filter' : ''}${isOrdered ? ' @order' : ''}`,
     );
   }
   return {

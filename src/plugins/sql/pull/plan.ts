@@ -1,18 +1,19 @@
 // From the catalog to the text of each new file.
 import type { SyntaxTree } from '../../../index.js';
-import { namesOf, type Table } from '../database/catalog.js';
+import type { Table } from '../database/catalog.js';
 import type { Database } from '../database/database.js';
 import { choose, type Wishes } from './choose.js';
 import { draftAll } from './draft.js';
 import { Existing } from './existing.js';
 import { FileNames } from './file-names.js';
-import { isUnique, joinOf } from './keys.js';
+import { joinOf } from './keys.js';
+import { notesOn } from './notes.js';
 import { printFile } from './print.js';
 import { Relations } from './relations.js';
 import { rootFieldsOf } from './roots.js';
 import { Samples } from './samples.js';
-import type { Draft, Subject } from './subject.js';
-import { pascal, pathOf, quoted, quotedList } from './words.js';
+import type { Subject } from './subject.js';
+import { pathOf, quoted } from './words.js';
 
 export interface PullRequest extends Wishes {
   /** The schema so far. */
@@ -39,7 +40,7 @@ export async function plan(
   const samples = new Samples(database);
   for (const one of chosen) await samples.take(one);
   const drafts = draftAll(chosen, existing, samples);
-  notes.push(...drafts.flatMap((draft) => notesOn(draft, existing)));
+  notes.push(...drafts.flatMap((draft) => notesOn(draft, existing, samples)));
 
   // Of several types for one table, the wrong one might show more than was meant.
   const older = [...existing.subjects.values()].filter((all) => all.length === 1).flat();
@@ -69,31 +70,4 @@ export async function plan(
     (draft) => [fileNames.claim(draft), printFile(draft, rootFieldsOf(draft, rootNames), around)] as const,
   );
   return { files: new Map(files), notes };
-}
-
-function notesOn({ table, name, words, fields }: Draft, existing: Existing): string[] {
-  const notes: string[] = [];
-  const label = quoted(pathOf(table));
-  if (name !== pascal(words))
-    notes.push(`Named the type of ${label} ${name}, since ${pascal(words)} would clash with another type.`);
-  const secrets = namesOf(table.columns.filter((column) => !fields.has(column)));
-  if (secrets.length > 0)
-    notes.push(
-      `Commented out ${quotedList(secrets)} in ${label}: ${secrets.length === 1 ? 'it looks like a secret' : 'they look like secrets'}.`,
-    );
-  for (const { columns, target, references } of table.foreignKeys)
-    if (!isUnique(references, target))
-      notes.push(
-        `Skipped the foreign key ${quotedList(namesOf(columns))} of ${label}: it points at no unique key.`,
-      );
-  for (const [other, types] of existing.subjects) {
-    const isLinked =
-      table.foreignKeys.some(({ target }) => target === other) ||
-      other.foreignKeys.some(({ target }) => target === table);
-    if (types.length > 1 && isLinked)
-      notes.push(
-        `Skipped the relations between ${name} and ${quoted(pathOf(other))}, which has several types: ${namesOf(types).join(', ')}.`,
-      );
-  }
-  return notes;
 }

@@ -31,7 +31,8 @@ export class Relations {
         return parent ? { child, key, parent } : [];
       }),
     );
-    for (const { child, key, parent } of links) this.#addForth(child, key, parent, dangling.has(key));
+    for (const { child, key, parent } of links)
+      this.#addForth(child, key, parent, key.mayDangle === true || dangling.has(key));
     for (const { child, key, parent } of links) this.#addBack(parent, key, child);
   }
 

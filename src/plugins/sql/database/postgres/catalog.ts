@@ -41,7 +41,10 @@ const TABLES = `
       ) order by i.indisprimary desc, i.indnkeyatts, i.indexrelid::regclass::text)
       from pg_index i where i.indrelid = c.oid and i.indisvalid and i.indpred is null),
     'foreignKeys', (
-      select json_agg(json_build_object('columns', conkey, 'target', confrelid, 'references', confkey) order by conkey)
+      select json_agg(json_build_object(
+        'columns', conkey, 'target', confrelid, 'references', confkey,
+        'mayDangle', not convalidated or row_security_active(confrelid)
+      ) order by conkey)
       from pg_constraint where conrelid = c.oid and contype = 'f' and conparentid = 0)
   )::text as found
   from pg_class c join pg_namespace n on n.oid = c.relnamespace
@@ -67,7 +70,8 @@ interface FoundTable extends Pick<Table, 'name' | 'schema' | 'isOnPath' | 'isVie
   readonly comment: string | null;
   readonly columns: FoundColumn[] | null;
   readonly indexes: { isPrimary: boolean; isUnique: boolean; columns: number[] }[] | null;
-  readonly foreignKeys: { columns: number[]; target: string; references: number[] }[] | null;
+  readonly foreignKeys:
+    { columns: number[]; target: string; references: number[]; mayDangle: boolean }[] | null;
 }
 
 const KINDS = new Map<string, ColumnKind>(
@@ -103,7 +107,8 @@ export async function readCatalog(run: RunQuery): Promise<Table[]> {
       const target = tables.get(key.target);
       const columns = columnsAt(key.columns, table.columns);
       const references = target && columnsAt(key.references, target.columns);
-      if (target && columns && references) table.foreignKeys.push({ columns, target, references });
+      if (target && columns && references)
+        table.foreignKeys.push({ columns, target, references, mayDangle: key.mayDangle });
     }
   }
   return [...tables.values()];
