@@ -168,7 +168,7 @@ extend type Query {
       tables { nodes { id } } _2024Sales { totalCount } purchaseOrders { totalCount } allABC { totalCount }
     }`;
     const data = await dataOf(t, folder, query);
-    assert.deepEqual(Object.values(data.odds.nodes[0]), [2, ...'abcdefghij']);
+    assert.deepEqual(Object.values(data.odds.nodes[0]), [2, ...'abcdefghij'.split('')]);
     assert.deepEqual(data.tables.nodes, [{ id: '8' }]);
     assert.doesNotMatch(read('odd'), /^\s*leak/m);
   });
