@@ -32,9 +32,9 @@ async function pulled(definition, flags = [], files = {}) {
   return { database, folder, pull, stdout, read, files: () => readdirSync(join(folder, 'schema')).sort() };
 }
 
-async function dataOf(t, folder, query, command = ['serve']) {
+async function dataOf(t, folder, query, command = ['serve'], variables) {
   const server = await startServer(t, folder, [join(REPOSITORY, 'dist/cli/main.js'), ...command], NO_URL);
-  const { data, errors } = await server.ask(query);
+  const { data, errors } = await server.ask(query, variables);
   assert.deepEqual([errors, server.output.stderr], [undefined, '']);
   return data;
 }
@@ -161,13 +161,13 @@ extend type Query {
     );
     assert.deepEqual(fieldsIn(read('sheep')), ['id', 'sheep', 'allSheep']);
     assert.match(stdout, /Named the type of "purchase_order" PurchaseOrderRecord/);
-    const query = `{
-      odds(where: { andValue: { eq: 2 }, constructor: { eq: "h" } }, orderBy: [{ toString: ASC }]) {
-        nodes { andValue typename _1st column5 column6 aB aBValue xTypeY constructor toString then }
+    const query = `query ($order: [OddOrder!]) {
+      odds(where: { andValue: { eq: 2 }, constructorValue: { eq: "h" } }, orderBy: $order) {
+        nodes { andValue typename _1st column5 column6 aB aBValue xTypeY constructorValue toStringValue then }
       }
       tables { nodes { id } } _2024Sales { totalCount } purchaseOrders { totalCount } allABC { totalCount }
     }`;
-    const data = await dataOf(t, folder, query);
+    const data = await dataOf(t, folder, query, ['serve'], { order: [{ id: 'ASC' }] });
     assert.deepEqual(Object.values(data.odds.nodes[0]), [2, ...'abcdefghij'.split('')]);
     assert.deepEqual(data.tables.nodes, [{ id: '8' }]);
     assert.doesNotMatch(read('odd'), /^\s*leak/m);

@@ -10,8 +10,8 @@ import type { Subject } from './subject.js';
 import { wordsOr } from './words.js';
 
 const OPERATIONS = ['query', 'mutation', 'subscription'] as const;
-/** Every filter has these. */
-const CONNECTIVES = ['and', 'or', 'not'];
+/** Every filter has the first three, and graphql 16 finds the others, such as `constructor`, in every variable. */
+const RESERVED = ['and', 'or', 'not', ...Object.getOwnPropertyNames(Object.prototype)];
 
 export class Existing {
   readonly queryName: string;
@@ -47,7 +47,7 @@ export class Existing {
 
   /** A type that is yet to be written may have been extended already. */
   fieldNamesOf(typeName: string): Namespace {
-    return new Namespace([...CONNECTIVES, ...this.#fieldsOf(typeName).map(({ name }) => name.value)]);
+    return new Namespace([...RESERVED, ...this.#fieldsOf(typeName).map(({ name }) => name.value)]);
   }
 
   leadsFrom(typeName: string): Set<string> {
