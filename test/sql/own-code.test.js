@@ -20,7 +20,7 @@ testOnEachPath("a user's resolver, middleware or batch gets whole rows", async (
       ...path,
       resolvers: {
         Track: {
-          note: (track) => `${track.id} ${track.track_id} ${track.secret_note}`,
+          note: (track) => `${typeof track.id} ${track.track_id} ${track.secret_note}`,
           rank: batch((tracks) => tracks.map(({ name }) => name.length * 10 + tracks.length)),
         },
         Playlist: { name: ({ name }) => name.toUpperCase() },
@@ -36,7 +36,7 @@ testOnEachPath("a user's resolver, middleware or batch gets whole rows", async (
     await data(`{ track(id: 2) { note } a: tracks(first: 2) { edges { node { rank } } } b: tracks(last: 2) { composers }
       artists { albums { title } } playlists { name } }`),
     {
-      track: { note: '2 2 two' },
+      track: { note: 'string 2 two' },
       a: { edges: [{ node: { rank: 52 } }, { node: { rank: 52 } }] },
       b: { composers: [null, 'Björk'] },
       artists: [{ albums: [{ title: 'Post by 2' }] }],

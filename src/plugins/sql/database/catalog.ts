@@ -41,6 +41,8 @@ export interface Column {
   readonly enumValues?: ReadonlyMap<string, unknown>;
   /** PostgreSQL: its comment. */
   readonly comment?: string | undefined;
+  /** What resolvers get for a number, if the field's type says so. */
+  readonly numbersAs?: 'string' | 'number' | undefined;
   /** PostgreSQL: the type of an operand. */
   readonly operandType?: string;
   /** PostgreSQL: the column must be cast to that too. */

@@ -50,6 +50,12 @@ const FITS = new Map<string, Fit>(
 );
 const ENUM: Fit = { kind: 'text', exactly: ['enum', 'text', 'integer'] };
 
+/** As in the generated types, and as arguments come. */
+const NUMBERS_AS = new Map<string, Column['numbersAs']>([
+  ...['ID', 'String', 'BigInt', 'Decimal'].map((name) => [name, 'string'] as const),
+  ...['Int', 'Float'].map((name) => [name, 'number'] as const),
+]);
+
 const TYPE_NAMES: Partial<Record<ColumnKind, string>> = {
   integer: 'Int',
   float: 'Float',
@@ -81,7 +87,7 @@ export function fitted(
     isScalarType(named) && (!FITS.has(named.name) || (SCALARS.has(named.name) && hasOwnResolver(named.name)));
   const fit = isEnumType(named) ? ENUM : FITS.get(isScalarType(named) ? named.name : 'JSON');
   const seenAs = (changes: Partial<Column>): Column => {
-    const seen = { ...column, ...changes };
+    const seen = { ...column, ...changes, numbersAs: NUMBERS_AS.get(named.name) };
     return isEnumType(named) ? { ...seen, enumValues: enumValuesOf(named, column.labels) } : seen;
   };
 
@@ -95,7 +101,7 @@ export function fitted(
   if (column.isList && !isList) return isOwn || fit?.kind === 'json' ? column : undefined;
   if (!fit || fit.exactly.includes(column.kind)) return seenAs({});
   const isWhole = column.kind === 'decimal' && (column.scale ?? 0) === 0;
-  if ((fit.kind === 'integer' && isWhole) || (named.name === 'String' && column.isWide)) return column;
+  if ((fit.kind === 'integer' && isWhole) || (named.name === 'String' && column.isWide)) return seenAs({});
   if (isLoose && (column.kind === 'any' || fit.loosely?.includes(column.kind)))
     return seenAs({ kind: fit.kind! });
   return isOwn ? column : undefined;

@@ -34,7 +34,15 @@ function decodeParsed(column: Column, value: unknown): unknown {
   return column.kind === 'decimal' ? (plainDecimal(value) ?? value) : decodeItem(column, value);
 }
 
-function decodeItem(column: Column, value: unknown): unknown {
+function decodeItem(column: Column, given: unknown): unknown {
+  const value = decodeByKind(column, given);
+  if (column.numbersAs === 'string') return typeof value === 'number' ? String(value) : value;
+  return column.numbersAs === 'number' && column.kind === 'decimal' && plainDecimal(value)
+    ? Number(value)
+    : value;
+}
+
+function decodeByKind(column: Column, value: unknown): unknown {
   if (column.enumValues) return column.enumValues.get(String(value)) ?? value;
   switch (column.kind) {
     case 'integer':
