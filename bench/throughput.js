@@ -8,7 +8,7 @@ import { chartOf } from './chart.js';
 import { load } from './load.js';
 import { SERVERS } from './servers.js';
 import { SETUPS } from './setups.js';
-import { median, printTable } from './statistics.js';
+import { median, printTable, spreadOf } from './statistics.js';
 
 const { values: flags } = parseArgs({
   options: {
@@ -96,8 +96,7 @@ function ratiosOf(rounds) {
   const rivals = Object.keys(rounds).filter(matches('^Mercurius'));
   const [best] = rivals.toSorted((a, b) => median(rounds[b]) - median(rounds[a]));
   if (!best || !rounds.graphfold) return '';
-  const ratios = rounds.graphfold.map((rate, round) => rate / rounds[best][round]);
-  return `${median(ratios).toFixed(2)} (${Math.min(...ratios).toFixed(2)} to ${Math.max(...ratios).toFixed(2)})`;
+  return spreadOf(rounds.graphfold.map((rate, round) => rate / rounds[best][round]));
 }
 
 const names = Object.keys(SERVERS).filter(matches(flags.servers));
