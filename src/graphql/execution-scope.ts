@@ -2,7 +2,7 @@ import type { GraphQLResolveInfo, OperationDefinitionNode } from 'graphql';
 
 /** What the resolvers of one execution share. `request` is the same for all operations of an HTTP batch. */
 export interface ExecutionScope {
-  readonly request: { readonly stoppedBy?: unknown };
+  readonly request: { readonly stoppedBy?: unknown; loaders: Map<object, unknown> | undefined };
 }
 
 /**

@@ -44,6 +44,8 @@ export class Budget implements Holder {
   responseBytes = 0;
   /** Called if it is shed while it waits. */
   onShed: (() => void) | undefined = undefined;
+  /** What `batch` keeps for the request. */
+  loaders: Map<object, unknown> | undefined = undefined;
 
   // These are made for every request, and on Node 20 `private` members are much cheaper to set up than `#` ones.
   readonly limits: Limits;

@@ -38,19 +38,19 @@ export function batch<Parent, Arguments = Args, Context = unknown, Result = unkn
 ): BatchResolver<Parent, Arguments, Context, Result> {
   if (typeof load !== 'function')
     throw new TypeError(`batch() needs a function, but was given ${describeValue(load)}.`);
-  const requests = new WeakMap<object, Loaders>();
+  const create = (): Loaders => new Loaders(load as BatchFunction<unknown, unknown, unknown, unknown>);
+  const elsewhere = new WeakMap<object, Loaders>();
   return (parent: unknown, args: unknown, context: unknown, info?: GraphQLResolveInfo) => {
     // Hooks such as __resolveReference have no arguments: they get (value, context, info).
     const call: Call = info
       ? { parent, args, context, info }
       : { parent, args: {}, context: args, info: context as GraphQLResolveInfo };
+    // Kept on the request, since a WeakMap's value would carry all of the request into the old generation.
     // In another server, the coerced variables are the one object that is new for every execution.
-    const request = scopeOf(call.info)?.request ?? call.info.variableValues;
-    const loaders = getOrCreate(
-      requests,
-      request,
-      () => new Loaders(load as BatchFunction<unknown, unknown, unknown, unknown>),
-    );
+    const request = scopeOf(call.info)?.request;
+    const loaders = request
+      ? (getOrCreate((request.loaders ??= new Map<object, unknown>()), create, create) as Loaders)
+      : getOrCreate(elsewhere, call.info.variableValues, create);
     return loaders.load(call) as Promise<Result>;
   };
 }
