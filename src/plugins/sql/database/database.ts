@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import type { CompiledQuery, Kysely } from 'kysely';
 import { importPeer, schemaError } from '../../../plugin.js';
 import type { Table } from './catalog.js';
-import type { Cells, Dialect, RunQuery } from './dialect.js';
+import type { Cells, Dialect } from './dialect.js';
 import { postgres } from './postgres/dialect.js';
 import { openPool } from './postgres/pool.js';
 import { sqlite } from './sqlite/dialect.js';
@@ -24,6 +24,7 @@ export interface Source {
   readonly db?: AnyKysely | undefined;
 }
 
+type Send = (text: string, parameters: unknown[]) => Promise<readonly Cells[]>;
 type Raw = (text: string, parameters: unknown[]) => CompiledQuery;
 
 /** SQLite runs on the event loop, so its statements leave a gap after this long. */
@@ -52,8 +53,8 @@ export async function openDatabase({ url, db, ...settings }: Source): Promise<Da
     return new Database(new Kysely({ dialect }), sqlite, raw, true);
   }
   const { connections = 10, timeoutMs = 30_000, prepare = true } = settings;
-  const dialect = new PostgresDialect({ pool: await openPool(url!, { connections, timeoutMs, prepare }) });
-  return new Database(new Kysely({ dialect }), postgres, raw, true);
+  const pool = await openPool(url!, { connections, timeoutMs, prepare });
+  return new Database(new Kysely({ dialect: new PostgresDialect({ pool }) }), postgres, raw, true, pool.read);
 }
 
 export class Database {
@@ -63,31 +64,35 @@ export class Database {
   readonly #plain: AnyKysely;
   readonly #raw: Raw;
   readonly #isOwn: boolean;
+  readonly #sendRead: Send;
   #turn: Promise<unknown> = Promise.resolve();
   #busyMs = 0;
 
-  constructor(kysely: AnyKysely, dialect: Dialect, raw: Raw, isOwn: boolean) {
+  /** `sendRead` is a shorter way to the same connections. */
+  constructor(kysely: AnyKysely, dialect: Dialect, raw: Raw, isOwn: boolean, sendRead?: Send) {
     this.kysely = kysely;
     this.dialect = dialect;
     this.#plain = kysely.withoutPlugins();
     this.#raw = raw;
     this.#isOwn = isOwn;
+    this.#sendRead = sendRead ?? this.#senderOn(this.#plain);
   }
 
   readCatalog(): Promise<Table[]> {
-    const run: RunQuery = async (text, parameters = []) =>
-      (await this.#plain.executeQuery(this.#raw(text, [...parameters]))).rows as Cells[];
-    return this.dialect.readCatalog(run);
+    const send = this.#senderOn(this.#plain);
+    return this.dialect.readCatalog((text, parameters = []) => send(text, [...parameters]));
   }
 
   readonly read: Run = (write) =>
     this.dialect === postgres
-      ? this.#run(this.#plain, write, READ_MARK)
-      : this.#inTurn(() => this.#run(this.#plain, write, READ_MARK));
+      ? this.#run(this.#sendRead, write, READ_MARK)
+      : this.#inTurn(() => this.#run(this.#sendRead, write, READ_MARK));
 
   /** Rolls back if `work` throws. On SQLite, any other statement waits until it is over. */
   transaction<T>(work: (run: Run) => Promise<T>): Promise<T> {
-    return this.#plain.transaction().execute((inside) => work((write) => this.#run(inside, write, '')));
+    return this.#plain
+      .transaction()
+      .execute((inside) => work((write) => this.#run(this.#senderOn(inside), write, '')));
   }
 
   /** The user's own instance stays open. */
@@ -95,10 +100,14 @@ export class Database {
     if (this.#isOwn) await this.kysely.destroy();
   }
 
-  async #run(on: AnyKysely, write: Parameters<Run>[0], mark: string): Promise<readonly Cells[]> {
+  async #run(send: Send, write: Parameters<Run>[0], mark: string): Promise<readonly Cells[]> {
     const statement = new Statement(this.dialect.placeholder);
-    const query = this.#raw(...this.dialect.finish(mark + write(statement), statement.parameters));
-    return (await on.executeQuery(query)).rows as Cells[];
+    return await send(...this.dialect.finish(mark + write(statement), statement.parameters));
+  }
+
+  #senderOn(kysely: AnyKysely): Send {
+    return async (text, parameters) =>
+      (await kysely.executeQuery(this.#raw(text, parameters))).rows as Cells[];
   }
 
   #inTurn<T>(work: () => Promise<T>): Promise<T> {

@@ -1,6 +1,7 @@
 import type { PostgresPool, PostgresPoolClient } from 'kysely';
 import type { PoolClient, QueryResult } from 'pg';
 import { importPeer } from '../../../../plugin.js';
+import type { Cells } from '../dialect.js';
 import { READ_MARK } from '../statement.js';
 import { LIFETIME_SECONDS, StatementNames } from './prepared.js';
 
@@ -11,6 +12,11 @@ export interface PoolSettings {
   readonly prepare: boolean;
 }
 
+export interface Pool extends PostgresPool {
+  /** One statement on any connection, without Kysely's layers. */
+  readonly read: (text: string, values: unknown[]) => Promise<readonly Cells[]>;
+}
+
 const CONNECT_MS = 10_000;
 /** date, timestamp and timestamptz, which pg would shift or round. */
 const KEPT_AS_TEXT = new Set([1082, 1114, 1184]);
@@ -19,7 +25,7 @@ const KEPT_AS_TEXTS = new Set([1182, 1115, 1185, 1231]);
 const TEXT = 25;
 const TEXTS = 1009;
 
-export async function openPool(url: string, settings: PoolSettings): Promise<PostgresPool> {
+export async function openPool(url: string, settings: PoolSettings): Promise<Pool> {
   const { Pool, types } = (await importPeer('sql() with PostgreSQL', 'pg', () => import('pg'))).default;
   const parserOf = types.getTypeParser as (type: number, format?: string) => unknown;
   const pool = new Pool({
@@ -41,15 +47,24 @@ export async function openPool(url: string, settings: PoolSettings): Promise<Pos
 
   const names = settings.prepare ? new StatementNames() : undefined;
   const connections = new WeakMap<PoolClient, Connection>();
+  const connect = async (): Promise<Connection> => {
+    const client = await pool.connect();
+    let connection = connections.get(client);
+    if (!connection) {
+      connections.set(client, (connection = new Connection(client, names)));
+      await connection.setUp(settings.timeoutMs);
+    }
+    return connection;
+  };
   return {
-    async connect() {
-      const client = await pool.connect();
-      let connection = connections.get(client);
-      if (!connection) {
-        connections.set(client, (connection = new Connection(client, names)));
-        await connection.setUp(settings.timeoutMs);
+    connect: connect as () => Promise<unknown> as () => Promise<PostgresPoolClient>,
+    async read(text, values) {
+      const connection = await connect();
+      try {
+        return (await connection.query(text, values)).rows as Cells[];
+      } finally {
+        connection.release();
       }
-      return connection as unknown as PostgresPoolClient;
     },
     end: () => pool.end(),
   };
