@@ -47,7 +47,7 @@ export class Paging {
       before,
       offset: countOf(args, 'offset', Number.MAX_SAFE_INTEGER) ?? 0,
       // One more tells whether there is a next page.
-      limit: this.#size + (field.shape === 'connection' || !this.#isSized ? 1 : 0),
+      limit: this.#size + ((field.shape === 'connection' ? wanted.needsMore : !this.#isSized) ? 1 : 0),
       needsCursors,
     };
   }
@@ -64,7 +64,7 @@ export class Paging {
         ? clientError('LIMIT_EXCEEDED', `${coordinate} has more than ${max} items. Ask for fewer.`)
         : nodes;
     }
-    const { cursors } = this.#wanted;
+    const { cursors, needsEdges } = this.#wanted;
     const cursorAt = (index: number): string | null =>
       cursors !== 'none' && page[index]
         ? this.#cursors!.write(this.window.terms.map((_term, at) => page[index]![`s${at}`]))
@@ -72,7 +72,9 @@ export class Paging {
     const hasSkipped = this.window.after !== undefined || this.window.offset > 0;
     return {
       nodes,
-      edges: nodes.map((node, index) => ({ node, cursor: cursors === 'all' ? cursorAt(index) : null })),
+      edges: needsEdges
+        ? nodes.map((node, index) => ({ node, cursor: cursors === 'all' ? cursorAt(index) : null }))
+        : [],
       pageInfo: {
         hasNextPage: this.#isBackward ? hasSkipped : hasMore,
         hasPreviousPage: this.#isBackward ? hasMore : hasSkipped,

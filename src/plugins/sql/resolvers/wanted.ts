@@ -18,6 +18,9 @@ export interface Wanted {
   readonly isWhole: boolean;
   readonly needsRows: boolean;
   readonly needsCount: boolean;
+  readonly needsEdges: boolean;
+  /** Whether rows follow the page. */
+  readonly needsMore: boolean;
   /** `ends` is for `pageInfo` alone. */
   readonly cursors: 'none' | 'ends' | 'all';
 }
@@ -35,9 +38,11 @@ export function wantedOf(field: BoundField, infos: readonly GraphQLResolveInfo[]
   };
   let nodes =
     infos.length === 1 ? infos[0]!.fieldNodes : [...new Set(infos.flatMap(({ fieldNodes }) => fieldNodes))];
-  let paging: Pick<Wanted, 'needsRows' | 'needsCount' | 'cursors'> = {
+  let paging: Omit<Wanted, 'columns' | 'isWhole'> = {
     needsRows: true,
     needsCount: false,
+    needsEdges: false,
+    needsMore: false,
     cursors: 'none',
   };
 
@@ -50,6 +55,8 @@ export function wantedOf(field: BoundField, infos: readonly GraphQLResolveInfo[]
     paging = {
       needsRows: isWhole || [...parts.keys()].some((name) => name !== 'totalCount'),
       needsCount: parts.has('totalCount'),
+      needsEdges: isWhole || parts.has('edges'),
+      needsMore: isWhole || ofPage.has('hasNextPage') || ofPage.has('hasPreviousPage'),
       cursors: isWhole || ofEdges.has('cursor') ? 'all' : needsEnds ? 'ends' : 'none',
     };
   }
