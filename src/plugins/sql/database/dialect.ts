@@ -14,6 +14,8 @@ export interface KeyTable {
   readonly source: string;
   /** Counts from 0. */
   readonly index: string;
+  /** Sorts as `index` does, and the planner knows that the keys come in this order. */
+  readonly order: string;
   readonly columns: readonly string[];
 }
 

@@ -1,7 +1,7 @@
 // The statements that read. Each selects from the table as `t`, and from its parents' keys as `p`.
 // A row has `c<position>` for each column, `s<n>` for each term of its cursor, and `i` for its parent.
 import { hasColumn, type Column } from '../database/catalog.js';
-import type { Cell, Dialect } from '../database/dialect.js';
+import type { Cell, Dialect, KeyTable } from '../database/dialect.js';
 import { nameOfTable, quote, type Statement } from '../database/statement.js';
 import type { Entity, JoinTable } from '../model/entity.js';
 import type { Condition } from './condition.js';
@@ -47,7 +47,7 @@ export class Select {
   readonly #statement: Statement;
   readonly #table: string;
   /** Undefined if there is at most one key. */
-  readonly #parents: { readonly source: string; readonly index: string } | undefined;
+  readonly #parents: KeyTable | undefined;
   readonly #where: string;
 
   constructor(rows: Rows, dialect: Dialect, statement: Statement) {
@@ -132,7 +132,7 @@ export class Select {
       dialect.name === 'postgres'
         ? `lateral (${first(kept)}) t`
         : `${this.#table} where (${key}) in (${first(key)})`;
-    return `select ${reads}, ${parents.index} as i from ${parents.source} cross join ${source} order by ${parents.index}, ${order}`;
+    return `select ${reads}, ${parents.index} as i from ${parents.source} cross join ${source} order by ${parents.order}, ${order}`;
   }
 
   #joined(): string {

@@ -72,6 +72,7 @@ export const postgres: Dialect = {
     return {
       source: `unnest(${lists.join(', ')}) with ordinality p(${names.join(', ')}, i)`,
       index: '(p.i::int4 - 1)',
+      order: 'p.i',
       columns: names.map((name) => `p.${name}`),
     };
   },

@@ -70,6 +70,7 @@ export const sqlite: Dialect = {
   keyTable: (columns, keys, statement) => ({
     source: `json_each(${statement.parameter(`[${keys.map(jsonOf).join()}]`)}) p`,
     index: 'p.key',
+    order: 'p.key',
     columns: columns.map((column, index) => fromJson(column, `(p.value ->> ${index})`)),
   }),
   // A correlated search of many rows would run once for each row at hand.
