@@ -40,6 +40,21 @@ test('only what is asked for is counted or read', async (t) => {
   assert.deepEqual(counts(), [false, true]);
 });
 
+test('the count of one list comes with its page, and is right when the page is empty', async (t) => {
+  const { data, statements } = await serveTables(t, MUSIC, MUSIC_SCHEMA, { counts: true });
+  const { endCursor } = (await data('{ tracks { pageInfo { endCursor } } }')).tracks.pageInfo;
+  for (const [args, expected] of [
+    ['first: 2', [6, 2, 1]],
+    ['where: { name: { eq: "None" } }', [0, 0, 1]],
+    ['first: 0', [6, 0, 2]],
+    ['offset: 6', [6, 0, 2]],
+    [`after: "${endCursor}"`, [6, 0, 2]],
+  ]) {
+    const { totalCount, nodes } = (await data(`{ tracks(${args}) { totalCount nodes { id } } }`)).tracks;
+    assert.deepEqual([totalCount, nodes.length, statements.length], expected, args);
+  }
+});
+
 test('@find takes any unique key, and a bad id finds nothing', async (t) => {
   const { data, refusal, statements } = await serveTables(
     t,

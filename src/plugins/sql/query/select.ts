@@ -1,5 +1,5 @@
 // The statements that read. Each selects from the table as `t`, and from its parents' keys as `p`.
-// A row has `c<position>` for each column, `s<n>` for each term of its cursor, and `i` for its parent.
+// A row has `c<position>` for each column, `s<n>` for each term of its cursor, `i` for its parent and `n` for a count.
 import { hasColumn, type Column } from '../database/catalog.js';
 import type { Cell, Dialect, KeyTable } from '../database/dialect.js';
 import { nameOfTable, quote, type Statement } from '../database/statement.js';
@@ -32,6 +32,8 @@ export interface Window {
   readonly offset: number;
   readonly limit: number;
   readonly needsCursors: boolean;
+  /** Each row also has the count of all rows. Only if there is at most one key. */
+  readonly withCount: boolean;
 }
 
 export function readsOf(columns: readonly Column[], dialect: Dialect, alias?: string): string[] {
@@ -95,7 +97,8 @@ export class Select {
       ({ column, expression }, index) =>
         `${dialect.read({ ...column, hasTextAffinity: false }, expression)} as s${index}`,
     );
-    const reads = [...readsOf(columns, dialect, 't'), ...cursorReads].join(', ');
+    const counts = window.withCount ? [`(${this.count()}) as n`] : [];
+    const reads = [...readsOf(columns, dialect, 't'), ...cursorReads, ...counts].join(', ');
     const kept = [
       ...new Set([...columns, ...terms.map(({ column }) => column)].map((column) => columnAt('t', column))),
     ].join(', ');

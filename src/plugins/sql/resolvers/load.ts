@@ -66,10 +66,14 @@ export async function loadPages(level: Level, source: Source): Promise<unknown[]
     isNeeded && keys.length > 0
       ? read(source, info, (statement) => write(new Select(rows, dialect, statement)))
       : [];
-  const [found, counted] = await Promise.all([
-    ask(wanted.needsRows, (select) => select.page(wanted.columns, paging.window) + limit),
-    ask(wanted.needsCount, (select) => select.count()),
+  // The count of a single list comes with its rows, which saves a round trip.
+  const withCount = wanted.needsCount && wanted.needsRows && keys.length === 1;
+  const count = (isNeeded: boolean): ReturnType<typeof ask> => ask(isNeeded, (select) => select.count());
+  const [found, apart] = await Promise.all([
+    ask(wanted.needsRows, (select) => select.page(wanted.columns, { ...paging.window, withCount }) + limit),
+    count(wanted.needsCount && !withCount),
   ]);
+  const counted = !withCount ? apart : found.length > 0 ? found : await count(paging.mayMissAllRows);
   const [pages, counts] = [byKey(found), byKey(counted)];
   const resultAt = (place: number): unknown =>
     paging.resultOf(pages[place] ?? [], wanted.needsCount ? Number(counts[place]?.[0]!.n ?? 0) : undefined);

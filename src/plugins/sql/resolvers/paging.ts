@@ -11,7 +11,7 @@ import type { Wanted } from './wanted.js';
 
 /** One field's arguments for paging, and the results that they make of rows. */
 export class Paging {
-  readonly window: Window;
+  readonly window: Omit<Window, 'withCount'>;
   readonly #field: BoundField;
   readonly #wanted: Wanted;
   readonly #size: number;
@@ -50,6 +50,12 @@ export class Paging {
       limit: this.#size + ((field.shape === 'connection' ? wanted.needsMore : !this.#isSized) ? 1 : 0),
       needsCursors,
     };
+  }
+
+  /** Whether the page can be empty though the list is not. */
+  get mayMissAllRows(): boolean {
+    const { after, before, offset, limit } = this.window;
+    return after !== undefined || before !== undefined || offset > 0 || limit === 0;
   }
 
   resultOf(found: readonly Cells[], totalCount: number | undefined): unknown {
