@@ -90,8 +90,12 @@ export function rangesAfter(
       continue;
     }
     // A comparison of rows passes over nulls, which is right only if they come first.
+    // SQLite does not seek by a rowid within one, and would read through all the ties.
     const joins = (term: Term | undefined): boolean =>
-      term?.isDescending === isDescending && position[end] !== null && (isDescending || !term.isNullable);
+      dialect.name === 'postgres' &&
+      term?.isDescending === isDescending &&
+      position[end] !== null &&
+      (isDescending || !term.isNullable);
     while (joins(terms[end])) end++;
     const run = terms.slice(start, end);
     const values = run.map(({ column }, index) => dialect.bind(column, position[start + index]!, statement));
