@@ -13,7 +13,6 @@ const { values: flags } = parseArgs({
   options: {
     rounds: { type: 'string', default: '7' },
     ms: { type: 'string', default: '1000' },
-    'warm-up-ms': { type: 'string', default: '4000' },
     servers: { type: 'string', default: '' },
     requests: { type: 'string', default: '' },
     only: { type: 'string' },

@@ -21,16 +21,18 @@ const tree = (choice, order) => `query ($from: Int!) {
   }
 }`;
 
-/** `variablesOf` makes the variables of the nth request. */
+/** `warmUp` is how many requests it takes until no server gets faster. `variablesOf` makes the variables of the nth request. */
 export const REQUESTS = {
   'A record by key': {
     target: 1.5,
+    warmUp: 40_000,
     variablesOf: (n) => ({ id: 1 + ((n * 7919) % BOOKS) }),
     graphfold: record,
     PostGraphile: record,
   },
   'A filtered, ordered page of 50 with a relation and a count': {
     target: 1.2,
+    warmUp: 6000,
     variablesOf: (n) => ({ genre: `Genre ${n % GENRES}`, pages: 50 + ((n * 31) % 701) }),
     graphfold: page('where: { genre: { eq: $genre }, pages: { gte: $pages } }, orderBy: { title: ASC }'),
     PostGraphile: page(
@@ -39,6 +41,7 @@ export const REQUESTS = {
   },
   '20 parents, their children and five grandchildren each': {
     target: 1.2,
+    warmUp: 500,
     variablesOf: (n) => ({ from: (n * 7919) % (AUTHORS - 20) }),
     graphfold: tree('where: { authorId: { gt: $from } }', '{ written: DESC }'),
     PostGraphile: tree('filter: { authorId: { greaterThan: $from } }', 'WRITTEN_DESC'),

@@ -75,7 +75,8 @@ async function measure(label, servers, client, flags) {
     const count = counter - first;
     return { rate, own: ((await server.cpuMicroseconds()) - own) / count, postgres: postgres / count };
   };
-  for (const server of servers) await drive(server, flags['warm-up-ms']);
+  for (const server of servers)
+    for (const end = counter + request.warmUp; counter < end;) await drive(server, 500);
   const rounds = Object.fromEntries(servers.map(({ name }) => [name, []]));
   for (let round = 0; round < Number(flags.rounds); round++) {
     for (const server of round % 2 ? servers.toReversed() : servers)
