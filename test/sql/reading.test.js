@@ -316,6 +316,40 @@ testOnEachPath(
   },
 );
 
+test('relations with composite keys give the same with and without indexes', async (t) => {
+  const tables = `
+    create table team (tenant int, id int, primary key (tenant, id));
+    create table member (
+      tenant int, id int, team_id int, age int, primary key (tenant, id), foreign key (tenant, team_id) references team
+    );
+    create table guest (
+      tenant int, team_id int, member_id int,
+      foreign key (tenant, team_id) references team, foreign key (tenant, member_id) references member
+    );
+    insert into team values (1, 1), (1, 2), (2, 1);
+    insert into member values (1, 1, 1, 30), (1, 2, 1, 20), (1, 3, 1, 10), (1, 4, null, 50), (2, 1, 1, 40);
+    insert into guest values (1, 2, 1), (1, 2, 1), (1, 2, 3), (1, 2, 4), (2, 1, 1)`;
+  const indexes = `create unique index own on member (tenant, team_id, id); create index link on guest (tenant, team_id)`;
+  const args = '(where: MemberFilter, orderBy: MemberOrder, first: Int): MemberConnection! @filter';
+  const schema = `
+    type Team @table { id: Int! @filter  members${args} @relation  guests${args} @relation(through: "guest") }
+    type Member @table { age: Int @filter @order }
+    type Query { teams(where: TeamFilter): [Team!]! @list }`;
+  const page = '(where: { age: { gt: 10 } }, orderBy: { age: ASC }, first: 1) { totalCount nodes { age } }';
+  const of = (totalCount, ...ages) => ({ totalCount, nodes: ages.map((age) => ({ age })) });
+  for (const definition of [tables, `${tables}; ${indexes}`]) {
+    const { data } = await serveTables(t, definition, schema);
+    assert.deepEqual((await data(`{ teams { members${page} guests${page} } }`)).teams, [
+      { members: of(2, 20), guests: of(0) },
+      { members: of(0), guests: of(2, 30) },
+      { members: of(1, 40), guests: of(1, 40) },
+    ]);
+    const where =
+      '{ or: [{ members: { some: { age: { lt: 20 } } } }, { guests: { some: { age: { gt: 40 } } } }] }';
+    assert.deepEqual((await data(`{ teams(where: ${where}) { id } }`)).teams, [{ id: 1 }, { id: 2 }]);
+  }
+});
+
 test('one operation may read only so much, and its lists count toward the cost', async (t) => {
   const options = { sql: { maxRows: 8, maxStatements: 3 }, limits: { cost: 150 }, batching: true };
   const { refusal, post, data } = await serveTables(t, MUSIC, MUSIC_SCHEMA, options);

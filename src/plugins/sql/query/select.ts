@@ -5,8 +5,9 @@ import type { Cell, Dialect, KeyTable } from '../database/dialect.js';
 import { nameOfTable, quote, type Statement } from '../database/statement.js';
 import type { Entity, JoinTable } from '../model/entity.js';
 import type { Condition } from './condition.js';
+import { canSeek, needsScan } from './indexes.js';
 import { orderByOf, rangesAfter, reversed, type Position, type Term } from './order.js';
-import { columnAt, whereOf } from './where.js';
+import { columnAt, columnsAt, whereOf } from './where.js';
 
 /** Which rows belong to which of several keys. */
 export interface Match {
@@ -50,6 +51,8 @@ export class Select {
   readonly #table: string;
   /** Undefined if there is at most one key. */
   readonly #parents: KeyTable | undefined;
+  /** The table, with the parents if there are any. */
+  readonly #from: string;
   readonly #where: string;
 
   constructor(rows: Rows, dialect: Dialect, statement: Statement) {
@@ -58,21 +61,27 @@ export class Select {
     this.#statement = statement;
     this.#table = `${nameOfTable(rows.entity.table)} t`;
     const { match } = rows;
-    const parts = rows.where === true ? [] : [whereOf(rows.where, 't', dialect, statement)];
-    if (match) {
-      const columns = match.through?.toOwn ?? match.columns;
-      const keyTable = match.keys.length > 1 ? dialect.keyTable(columns, match.keys, statement) : undefined;
-      this.#parents = keyTable;
-      const values =
-        keyTable?.columns ??
-        columns.map((column, index) => dialect.bind(column, match.keys[0]![index]!, statement));
-      parts.unshift(this.#link(match, values));
+    const filter = whereOf(rows.where, 't', dialect, statement);
+    if (!match) {
+      [this.#from, this.#where] = [this.#table, filter];
+      return;
     }
-    this.#where = parts.join(' and ') || '1 = 1';
+    const columns = match.through?.toOwn ?? match.columns;
+    const parents = match.keys.length > 1 ? dialect.keyTable(columns, match.keys, statement) : undefined;
+    this.#parents = parents;
+    if (parents && dialect.name === 'sqlite' && !canSeek(rows.entity.table, match.columns, match.through)) {
+      [this.#from, this.#where] = this.#gathered(match, parents, filter);
+      return;
+    }
+    const values =
+      parents?.columns ??
+      columns.map((column, index) => dialect.bind(column, match.keys[0]![index]!, statement));
+    this.#from = parents ? `${parents.source} cross join ${this.#table}` : this.#table;
+    this.#where = `${this.#link(match, values)} and ${filter}`;
   }
 
   count(): string {
-    const from = `from ${this.#joined()} where ${this.#where}`;
+    const from = `from ${this.#from} where ${this.#where}`;
     return this.#parents
       ? `select ${this.#parents.index} as i, count(*) as n ${from} group by 1`
       : `select count(*) as n ${from}`;
@@ -84,7 +93,7 @@ export class Select {
       ...readsOf(columns, this.#dialect, 't'),
       ...(this.#parents ? [`${this.#parents.index} as i`] : []),
     ];
-    return `select ${reads.join(', ')} from ${this.#joined()} where ${this.#where}`;
+    return `select ${reads.join(', ')} from ${this.#from} where ${this.#where}`;
   }
 
   /** The page is cut before its values are turned to text, so that the rows which lose are not. */
@@ -125,9 +134,9 @@ export class Select {
       );
       return `select ${reads} from (${ranges.join(' union all ')}) t ${cut}`;
     }
-    if (!isIndexed(entity, match!)) {
+    if (!canSearchForEach(this.#rows, match!)) {
       // One pass for all parents, where a search for each would read the whole table each time.
-      const ranked = `select ${kept}, ${parents.index} as "#i", row_number() over (partition by ${parents.index} order by ${order}) as "#n" from ${this.#joined()} where ${within(afters)}`;
+      const ranked = `select ${kept}, ${parents.index} as "#i", row_number() over (partition by ${parents.index} order by ${order}) as "#n" from ${this.#from} where ${within(afters)}`;
       return `select ${reads}, t."#i" as i from (${ranked}) t where t."#n" > ${offset} and t."#n" <= ${offset + limit} order by t."#i", t."#n"`;
     }
     const key = entity.key.map((column) => columnAt('t', column)).join(', ');
@@ -138,31 +147,61 @@ export class Select {
     return `select ${reads}, ${parents.index} as i from ${parents.source} cross join ${source} order by ${parents.order}, ${order}`;
   }
 
-  #joined(): string {
-    return this.#parents ? `${this.#parents.source} cross join ${this.#table}` : this.#table;
-  }
-
-  #link({ columns, areOperands, through, linkWhere = true }: Match, values: readonly string[]): string {
-    const equal = (alias: string, linked: readonly Column[]): string =>
-      linked
-        .map((column, index) => {
-          const stored = columnAt(alias, column);
-          return `${areOperands || column.needsCast ? this.#dialect.comparable(column, stored) : stored} = ${values[index]}`;
-        })
-        .join(' and ');
-    if (!through) return equal('t', columns);
+  #link(match: Match, values: readonly string[]): string {
+    const { columns, through } = match;
+    const equal = equalities(this.#linked(match), values);
+    if (!through) return equal;
     return this.#dialect.semiJoin({
-      outer: columns.map((column) => columnAt('t', column)),
-      inner: through.toFar.map((column) => columnAt('j', column)),
+      outer: columnsAt('t', columns),
+      inner: columnsAt('j', through.toFar),
       source: `${nameOfTable(through.table)} j`,
-      where: `${equal('j', through.toOwn)} and ${whereOf(linkWhere, 'j', this.#dialect, this.#statement)}`,
+      where: `${equal} and ${this.#linkFilter(match)}`,
       isToMany: true,
     });
   }
+
+  /** SQLite has no hash join, but it indexes a subquery's result. So the rows of all parents are gathered in one. */
+  #gathered(match: Match, parents: KeyTable, filter: string): [from: string, where: string] {
+    const { columns, through } = match;
+    const linked = this.#linked(match);
+    const isWanted = `(${linked.join(', ')}) in (select ${parents.columns.join(', ')} from ${parents.source})`;
+    const equal = equalities(linked, parents.columns);
+    if (!through) {
+      // The limit keeps the subquery from being flattened.
+      const rows = `select * from ${this.#table} where ${isWanted} and ${filter} limit -1`;
+      return [`${parents.source} cross join (${rows}) t`, equal];
+    }
+    const ends = [...new Set(columnsAt('j', [...through.toOwn, ...through.toFar]))].join(', ');
+    const links = `select distinct ${ends} from ${nameOfTable(through.table)} j where ${isWanted} and ${this.#linkFilter(match)}`;
+    return [
+      `${parents.source} cross join (${links}) j cross join ${this.#table}`,
+      `${equal} and ${equalities(columnsAt('t', columns), columnsAt('j', through.toFar))} and ${filter}`,
+    ];
+  }
+
+  /** What is compared with a key. */
+  #linked({ columns, areOperands, through }: Match): string[] {
+    return (through?.toOwn ?? columns).map((column) => {
+      const stored = columnAt(through ? 'j' : 't', column);
+      return areOperands || column.needsCast ? this.#dialect.comparable(column, stored) : stored;
+    });
+  }
+
+  #linkFilter({ linkWhere = true }: Match): string {
+    return whereOf(linkWhere, 'j', this.#dialect, this.#statement);
+  }
 }
 
-function isIndexed({ table, key }: Entity, { columns, through }: Match): boolean {
-  const [indexed, linked] = through ? [through.table.indexed, through.toOwn] : [table.indexed, columns];
-  // SQLite finds the rows again by their key.
-  return linked.some((column) => hasColumn(indexed, column)) && key.every(({ isNullable }) => !isNullable);
+function equalities(left: readonly string[], right: readonly string[]): string {
+  return left.map((expression, index) => `${expression} = ${right[index]}`).join(' and ');
+}
+
+function canSearchForEach({ entity, where }: Rows, { columns, through, linkWhere = true }: Match): boolean {
+  return (
+    canSeek(entity.table, columns, through) &&
+    !needsScan(where) &&
+    !needsScan(linkWhere) &&
+    // SQLite finds the rows again by their key.
+    entity.key.every(({ isNullable }) => !isNullable)
+  );
 }

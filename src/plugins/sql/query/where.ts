@@ -7,6 +7,10 @@ export function columnAt(alias: string, { name }: Column): string {
   return `${alias}.${quote(name)}`;
 }
 
+export function columnsAt(alias: string, columns: readonly Column[]): string[] {
+  return columns.map((column) => columnAt(alias, column));
+}
+
 /** SQL that is true for the rows of `alias` that pass, and false or NULL for the rest. */
 export function whereOf(condition: Condition, alias: string, dialect: Dialect, statement: Statement): string {
   if (typeof condition === 'boolean') return condition ? '1 = 1' : '1 = 0';
@@ -47,8 +51,6 @@ export function whereOf(condition: Condition, alias: string, dialect: Dialect, s
       );
     case 'related': {
       const { target, isToMany, own, far, through } = condition.relation;
-      const columnsAt = (at: string, columns: readonly Column[]): string[] =>
-        columns.map((column) => columnAt(at, column));
       const at = statement.newAlias();
       const toTarget = {
         inner: columnsAt(at, far),
