@@ -26,6 +26,8 @@ export interface SemiJoin {
   readonly source: string;
   readonly where: string;
   readonly isToMany: boolean;
+  /** No index finds them by `inner`. Then `where` may not refer to the row at hand. */
+  readonly lacksIndex?: boolean;
 }
 
 /** All that differs between the two databases. An `expression` is SQL, never a client's text. */

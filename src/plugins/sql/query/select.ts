@@ -77,7 +77,7 @@ export class Select {
       parents?.columns ??
       columns.map((column, index) => dialect.bind(column, match.keys[0]![index]!, statement));
     this.#from = parents ? `${parents.source} cross join ${this.#table}` : this.#table;
-    this.#where = `${this.#link(match, values)} and ${filter}`;
+    this.#where = this.#link(match, values) + (rows.where === true ? '' : ` and ${filter}`);
   }
 
   count(): string {

@@ -2,6 +2,7 @@ import type { Column } from '../database/catalog.js';
 import type { Dialect } from '../database/dialect.js';
 import { nameOfTable, quote, type Statement } from '../database/statement.js';
 import type { Condition } from './condition.js';
+import { canSeek } from './indexes.js';
 
 export function columnAt(alias: string, { name }: Column): string {
   return `${alias}.${quote(name)}`;
@@ -57,7 +58,9 @@ export function whereOf(condition: Condition, alias: string, dialect: Dialect, s
         source: `${nameOfTable(target.table)} ${at}`,
         where: inner(condition.where, at),
       };
-      if (!through) return dialect.semiJoin({ ...toTarget, outer: columnsAt(alias, own), isToMany });
+      const lacksIndex = isToMany && !canSeek(target.table, far, through);
+      if (!through)
+        return dialect.semiJoin({ ...toTarget, outer: columnsAt(alias, own), isToMany, lacksIndex });
       const link = statement.newAlias();
       const linked = dialect.semiJoin({
         ...toTarget,
@@ -70,6 +73,7 @@ export function whereOf(condition: Condition, alias: string, dialect: Dialect, s
         source: `${nameOfTable(through.table)} ${link}`,
         where: `${inner(condition.linkWhere, link)} and ${linked}`,
         isToMany: true,
+        lacksIndex,
       });
     }
   }

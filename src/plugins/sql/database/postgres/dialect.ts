@@ -76,7 +76,17 @@ export const postgres: Dialect = {
       columns: names.map((name) => `p.${name}`),
     };
   },
-  semiJoin: exists,
+  semiJoin(join) {
+    if (!join.lacksIndex) return exists(join);
+    // Under an "or", rows that are too many to hash would be read again for each row at hand.
+    const keys = join.inner.map((column, index) => `${column} as k${index}`);
+    return exists({
+      ...join,
+      inner: keys.map((_key, index) => `d.k${index}`),
+      source: `(select distinct ${keys.join(', ')} from ${join.source} where ${join.where}) d`,
+      where: '1 = 1',
+    });
+  },
 
   violationIn: (error) => (isRecord(error) ? VIOLATIONS.get(error.code) : undefined),
 };
