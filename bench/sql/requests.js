@@ -25,14 +25,14 @@ const tree = (choice, order) => `query ($from: Int!) {
 export const REQUESTS = {
   'A record by key': {
     target: 1.5,
-    warmUp: 40_000,
+    warmUp: 30_000,
     variablesOf: (n) => ({ id: 1 + ((n * 7919) % BOOKS) }),
     graphfold: record,
     PostGraphile: record,
   },
   'A filtered, ordered page of 50 with a relation and a count': {
     target: 1.2,
-    warmUp: 6000,
+    warmUp: 5000,
     variablesOf: (n) => ({ genre: `Genre ${n % GENRES}`, pages: 50 + ((n * 31) % 701) }),
     graphfold: page('where: { genre: { eq: $genre }, pages: { gte: $pages } }, orderBy: { title: ASC }'),
     PostGraphile: page(
@@ -41,7 +41,7 @@ export const REQUESTS = {
   },
   '20 parents, their children and five grandchildren each': {
     target: 1.2,
-    warmUp: 500,
+    warmUp: 400,
     variablesOf: (n) => ({ from: (n * 7919) % (AUTHORS - 20) }),
     graphfold: tree('where: { authorId: { gt: $from } }', '{ written: DESC }'),
     PostGraphile: tree('filter: { authorId: { greaterThan: $from } }', 'WRITTEN_DESC'),

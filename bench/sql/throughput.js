@@ -73,10 +73,12 @@ async function measure(label, servers, client, flags) {
     const after = [...(await cpuOfPostgres(client))];
     const postgres = after.reduce((sum, [pid, used]) => sum + Math.max(0, used - (before.get(pid) ?? 0)), 0);
     const count = counter - first;
-    return { rate, own: ((await server.cpuMicroseconds()) - own) / count, postgres: postgres / count };
+    return { count, rate, own: ((await server.cpuMicroseconds()) - own) / count, postgres: postgres / count };
   };
-  for (const server of servers)
-    for (const end = counter + request.warmUp; counter < end;) await drive(server, 500);
+  // In turns, since a server that is left idle drops its connections and some of its optimized code.
+  const served = servers.map(() => 0);
+  while (Math.min(...served) < request.warmUp)
+    for (const [index, server] of servers.entries()) served[index] += (await drive(server, 500)).count;
   const rounds = Object.fromEntries(servers.map(({ name }) => [name, []]));
   for (let round = 0; round < Number(flags.rounds); round++) {
     for (const server of round % 2 ? servers.toReversed() : servers)
