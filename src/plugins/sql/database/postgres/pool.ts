@@ -1,5 +1,5 @@
 import type { PostgresPool, PostgresPoolClient } from 'kysely';
-import type { PoolClient, QueryResult } from 'pg';
+import type { PoolClient, Query, QueryResult } from 'pg';
 import { importPeer } from '../../../../plugin.js';
 import type { Cells } from '../dialect.js';
 import { READ_MARK } from '../statement.js';
@@ -26,7 +26,8 @@ const TEXT = 25;
 const TEXTS = 1009;
 
 export async function openPool(url: string, settings: PoolSettings): Promise<Pool> {
-  const { Pool, types } = (await importPeer('sql() with PostgreSQL', 'pg', () => import('pg'))).default;
+  const { Pool, Query, types } = (await importPeer('sql() with PostgreSQL', 'pg', () => import('pg')))
+    .default;
   const parserOf = types.getTypeParser as (type: number, format?: string) => unknown;
   const pool = new Pool({
     connectionString: url,
@@ -51,7 +52,7 @@ export async function openPool(url: string, settings: PoolSettings): Promise<Poo
     const client = await pool.connect();
     let connection = connections.get(client);
     if (!connection) {
-      connections.set(client, (connection = new Connection(client, names)));
+      connections.set(client, (connection = new Connection(client, names, Query)));
       await connection.setUp(settings.timeoutMs);
     }
     return connection;
@@ -73,11 +74,13 @@ export async function openPool(url: string, settings: PoolSettings): Promise<Poo
 class Connection {
   readonly #client: PoolClient;
   readonly #names: StatementNames | undefined;
+  readonly #Query: typeof Query;
   #isBroken = false;
 
-  constructor(client: PoolClient, names: StatementNames | undefined) {
+  constructor(client: PoolClient, names: StatementNames | undefined, query: typeof Query) {
     this.#client = client.on('error', () => (this.#isBroken = true));
     this.#names = names;
+    this.#Query = query;
   }
 
   /** Not as a start-up parameter, which poolers refuse. */
@@ -95,7 +98,7 @@ class Connection {
     if (this.#isBroken) throw new Error('The connection to PostgreSQL was lost.');
     const name = text.startsWith(READ_MARK) ? this.#names?.nameFor(text) : undefined;
     try {
-      return await this.#client.query({ name, text, values });
+      return await (name === undefined ? this.#client.query(text, values) : this.#named(name, text, values));
     } catch (error) {
       if (name !== undefined && this.#names!.isToBlameFor(error)) return this.#client.query(text, values);
       const { severity, message } = error as { severity?: string; message?: string };
@@ -106,5 +109,15 @@ class Connection {
 
   release(): void {
     this.#client.release(this.#isBroken);
+  }
+
+  /** Given an object of settings, pg copies it by its descriptors, which costs more than writing the statement. */
+  #named(name: string, text: string, values: unknown[]): Promise<QueryResult> {
+    return new Promise((resolve, reject) => {
+      const query = new this.#Query(text, values, (error, result) =>
+        error ? reject(error) : resolve(result),
+      );
+      this.#client.query(Object.assign(query, { name }));
+    });
   }
 }
