@@ -143,6 +143,24 @@ test('a filter treats its operands as text, and never widens by accident', async
     assert.equal(await refusal(query, { where }), `BAD_USER_INPUT: ${message}`);
 });
 
+test('the deepest filters that are allowed work in every kind of statement', async (t) => {
+  const { data } = await serveTables(t, MUSIC, MUSIC_SCHEMA);
+  const nest = (times, wrap) => (times === 0 ? { name: { eq: 'Tiger' } } : wrap(nest(times - 1, wrap)));
+  const query = `query ($where: TrackFilter) {
+    tracks(where: $where) { totalCount nodes { id } }
+    artists { albums { tracks(where: $where) { totalCount nodes { id } } } }
+  }`;
+  const id = { gt: 0 };
+  for (const [where, totalCount] of [
+    [nest(6, (some) => ({ id, album: { tracks: { some } } })), 3],
+    [nest(15, (inner) => ({ id, or: [{ id: { lt: 0 } }, inner] })), 1],
+    [nest(14, (not) => ({ id, not })), 1],
+  ]) {
+    const { tracks, artists } = await data(query, { where });
+    assert.deepEqual([tracks.totalCount, artists[0].albums[0].tracks], [totalCount, tracks]);
+  }
+});
+
 test('paging has bounds, and a bad cursor is the fault of the client', async (t) => {
   const { data, refusal, logged } = await serveTables(
     t,

@@ -102,7 +102,7 @@ export class Database {
 
   async #run(send: Send, write: Parameters<Run>[0], mark: string): Promise<readonly Cells[]> {
     const statement = new Statement(this.dialect.placeholder);
-    return await send(...this.dialect.finish(mark + write(statement), statement.parameters));
+    return await send(...this.dialect.finish(mark + statement.whole(write(statement)), statement.parameters));
   }
 
   #senderOn(kysely: AnyKysely): Send {

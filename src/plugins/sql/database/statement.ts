@@ -7,6 +7,7 @@ export const READ_MARK = '/* graphfold */ ';
 export class Statement {
   readonly parameters: unknown[] = [];
   readonly #placeholder: (number: number) => string;
+  readonly #subqueries: string[] = [];
   #aliases = 0;
 
   constructor(placeholder: (number: number) => string) {
@@ -16,6 +17,18 @@ export class Statement {
   /** The text that stands for this value. It may be used more than once, and must be used. */
   parameter(value: unknown): string {
     return this.#placeholder(this.parameters.push(value));
+  }
+
+  /** The name that stands for a subquery which refers to no outer row. It is planned as if written in place. */
+  define(subquery: string): string {
+    const name = `"#${this.#subqueries.length}"`;
+    this.#subqueries.push(`${name} as not materialized (${subquery})`);
+    return name;
+  }
+
+  /** With what was defined for it. */
+  whole(text: string): string {
+    return this.#subqueries.length > 0 ? `with ${this.#subqueries.join(', ')} ${text}` : text;
   }
 
   newAlias(): string {

@@ -1,5 +1,5 @@
 import type { Column } from '../database/catalog.js';
-import type { Dialect } from '../database/dialect.js';
+import type { Dialect, SemiJoin } from '../database/dialect.js';
 import { nameOfTable, quote, type Statement } from '../database/statement.js';
 import type { Condition } from './condition.js';
 import { canSeek } from './indexes.js';
@@ -21,8 +21,12 @@ export function whereOf(condition: Condition, alias: string, dialect: Dialect, s
     case 'rule':
       return inner(condition.condition);
     case 'and':
-    case 'or':
-      return `(${condition.parts.map((part) => inner(part)).join(` ${condition.kind} `)})`;
+    case 'or': {
+      const parts = condition.parts.map((part) => inner(part));
+      // What comes first takes a third as much of the parser's small stack.
+      if (dialect.name === 'sqlite') parts.sort((a, b) => b.length - a.length);
+      return `(${parts.join(` ${condition.kind} `)})`;
+    }
     case 'not': {
       const part = inner(condition.part);
       // Only in this form does PostgreSQL plan an anti-join.
@@ -52,6 +56,8 @@ export function whereOf(condition: Condition, alias: string, dialect: Dialect, s
       );
     case 'related': {
       const { target, isToMany, own, far, through } = condition.relation;
+      const related = (join: SemiJoin): string =>
+        dialect.semiJoin(dialect.name === 'sqlite' ? hoisted(join, statement) : join);
       const at = statement.newAlias();
       const toTarget = {
         inner: columnsAt(at, far),
@@ -59,15 +65,14 @@ export function whereOf(condition: Condition, alias: string, dialect: Dialect, s
         where: inner(condition.where, at),
       };
       const lacksIndex = isToMany && !canSeek(target.table, far, through);
-      if (!through)
-        return dialect.semiJoin({ ...toTarget, outer: columnsAt(alias, own), isToMany, lacksIndex });
+      if (!through) return related({ ...toTarget, outer: columnsAt(alias, own), isToMany, lacksIndex });
       const link = statement.newAlias();
-      const linked = dialect.semiJoin({
+      const linked = related({
         ...toTarget,
         outer: columnsAt(link, through.toFar),
         isToMany: false,
       });
-      return dialect.semiJoin({
+      return related({
         outer: columnsAt(alias, own),
         inner: columnsAt(link, through.toOwn),
         source: `${nameOfTable(through.table)} ${link}`,
@@ -77,4 +82,11 @@ export function whereOf(condition: Condition, alias: string, dialect: Dialect, s
       });
     }
   }
+}
+
+/** SQLite's parser overflows its stack at about ten subqueries within each other. */
+function hoisted(join: SemiJoin, statement: Statement): SemiJoin {
+  const keys = join.inner.map((column, index) => `${column} as k${index}`);
+  const name = statement.define(`select ${keys.join(', ')} from ${join.source} where ${join.where}`);
+  return { ...join, inner: keys.map((_key, index) => `${name}.k${index}`), source: name, where: '1 = 1' };
 }
