@@ -8,7 +8,7 @@ import { badInput } from '../errors.js';
 import type { BoundField } from '../model/bind-field.js';
 import { keyAmong, type Input } from '../model/bind-inputs.js';
 import type { Entity } from '../model/entity.js';
-import type { Match } from '../query/select.js';
+import type { Match } from '../query/row-source.js';
 import { BadValue, parseValue } from '../values/parse.js';
 import type { Complete } from './complete.js';
 import type { Args, Resolver } from './inherited.js';
