@@ -1,10 +1,12 @@
 const NUMBER = /^([+-]?)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?$/i;
+const WITH_PLACES = /^(?:-?[1-9]\d*|0)\.\d+$/;
 const LONGEST = 2000;
 
 /** With no exponent, and no zeros but those that `scale` asks for. Undefined if it is no number. */
 export function plainDecimal(value: unknown, scale = 0): string | undefined {
   if (typeof value !== 'string' && typeof value !== 'number' && typeof value !== 'bigint') return undefined;
   const text = String(value);
+  if (text.length <= LONGEST && text.at(-1 - scale) === '.' && WITH_PLACES.test(text)) return text;
   const [, sign, whole = '', fraction = '', exponent = '0'] =
     (text.length <= LONGEST && NUMBER.exec(text)) || [];
   if (whole === '' && fraction === '') return undefined;

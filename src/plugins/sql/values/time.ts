@@ -2,6 +2,9 @@
 
 const TIMESTAMP =
   /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(?::(\d\d)(?:\.(\d+))?)?)? ?(?:Z|([+-])(\d\d)(?::?(\d\d))?(?::(\d\d))?)?$/i;
+/** Most that PostgreSQL or this file gives: no shift to make, and a day that every month has. */
+const IN_UTC =
+  /^((?!0000)\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d)(?:\.(?=\d)(\d{0,5}[1-9])?0*)?(?:Z|\+00:00)?$/;
 const TIME = /^((?:[01]\d|2[0-3]):[0-5]\d)(?::([0-5]\d)(?:\.(\d{1,6}))?)?$/;
 
 /** A stored number with a fraction below this counts Julian days. */
@@ -13,7 +16,10 @@ export const LARGEST_SECOND = 1e11;
 export function timestampOf(value: unknown): string | undefined {
   if (value instanceof Date)
     return Number.isNaN(value.getTime()) ? undefined : timestampOf(value.toISOString());
-  const parts = typeof value === 'string' ? TIMESTAMP.exec(value) : null;
+  if (typeof value !== 'string') return undefined;
+  const simple = IN_UTC.exec(value);
+  if (simple) return `${simple[1]}.${simple[2]?.padEnd(3, '0') ?? '000'}Z`;
+  const parts = TIMESTAMP.exec(value);
   if (!parts) return undefined;
   const [, day, minute = '00:00', second = '00', fraction = '', sign, ...offset] = parts;
   if (!isDay(day!) || minute > '23:59' || minute[3]! > '5' || second > '59') return undefined;
