@@ -2,6 +2,7 @@
 export { schemaError } from './diagnostics/schema-error.js';
 export { didYouMean } from './diagnostics/suggest.js';
 export { toJson } from './errors/response.js';
+export type { CacheableResult } from './hooks/operation.js';
 export type { TokenOptions } from './hooks/plugin.js';
 export type { GeneratedTypes, PluginTypes } from './hooks/type-options.js';
 export { importPeer } from './modules/peer.js';

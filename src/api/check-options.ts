@@ -121,6 +121,7 @@ const PLUGIN_SHAPES: Record<keyof Plugin, Shape> = {
   onStart: FUNCTION,
   bodyDecoders: mapOf(FUNCTION),
   beforeExecute: FUNCTION,
+  aroundExecute: FUNCTION,
   afterExecute: FUNCTION,
   onClose: FUNCTION,
   addedTypes: group({ scalars: OBJECT, context: mapOf(STRING), exports: FUNCTION }),

@@ -15,8 +15,21 @@ export interface GraphQLResponse {
   /** A status that an error asked for. */
   status?: number;
   headers?: Record<string, string | string[]>;
+  /** How long caches may keep it. */
+  readonly freshness?: Freshness | undefined;
+  /** The body as it is sent, for as long as no plugin can have changed it. */
+  json?: Uint8Array | undefined;
   /** A faster `toJson` for this very body. */
   serialize?: ((body: FormattedExecutionResult) => string | EncodedJson) | undefined;
+}
+
+export interface Freshness {
+  /** Seconds from when the result was made. */
+  readonly maxAge: number;
+  /** The seconds of that which have passed. */
+  readonly age: number;
+  /** It is for this client alone. */
+  readonly isPrivate: boolean;
 }
 
 export type Payload = FormattedExecutionResult & { readonly hasNext?: boolean };

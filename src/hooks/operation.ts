@@ -1,6 +1,7 @@
 // What the hooks of a request are given.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { DocumentNode, FormattedExecutionResult, GraphQLSchema, OperationDefinitionNode } from 'graphql';
+import type { Freshness } from '../errors/response.js';
 import type { MaybePromise } from '../values/guards.js';
 
 export interface PluginRequest {
@@ -47,6 +48,12 @@ export interface PluginOperation<Context = unknown> {
   readonly signal: AbortSignal;
   /** Sets a header of the HTTP response. It has no effect on a WebSocket, or once a stream has begun. */
   readonly setHeader: (name: string, value: string | readonly string[]) => void;
+}
+
+/** A result that caches may keep. It is sent as it is, with `Cache-Control` and an `ETag`. */
+export interface CacheableResult extends Freshness {
+  /** The whole result as UTF-8, which must not be changed afterwards. */
+  readonly json: Uint8Array;
 }
 
 export interface ObservedOperation {

@@ -5,6 +5,7 @@ import type { SyntaxTree } from '../sdl/syntax-tree.js';
 import type { MaybePromise } from '../values/guards.js';
 import type {
   BodyDecoder,
+  CacheableResult,
   ObservedOperation,
   OperationObserver,
   PluginOperation,
@@ -87,6 +88,15 @@ export interface Plugin<Context = unknown> {
    * the result to answer with. A throw refuses the operation: a `GraphQLError` is shown, anything else masked.
    */
   beforeExecute?(operation: PluginOperation<Context>): MaybePromise<FormattedExecutionResult | void>;
+  /**
+   * Around the execution of each query and mutation: after every `beforeExecute`, and before any `afterExecute`.
+   * Gives what `execute` gave, unchanged, or another result. A throw is the response. Of a result that is sent in
+   * parts, `execute` gives the first, which has `hasNext` and must be given back.
+   */
+  aroundExecute?(
+    operation: PluginOperation<Context>,
+    execute: () => MaybePromise<FormattedExecutionResult>,
+  ): MaybePromise<FormattedExecutionResult | CacheableResult>;
   /**
    * With each result, event and deferred part, its errors masked, in the reverse order of the plugins. Once a
    * plugin's turn for `beforeExecute` has come, this follows whatever happens. Gives a replacement, or nothing.

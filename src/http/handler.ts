@@ -180,9 +180,10 @@ export class HttpHandler {
 }
 
 /** Undefined for plain JSON. */
-function framingOf({ stream, body, status }: GraphQLResponse, accepted: Accepted): Framing | undefined {
-  if (stream) return 'hasNext' in body ? accepted.parts?.framing : accepted.subscription;
+function framingOf(response: GraphQLResponse, accepted: Accepted): Framing | undefined {
+  if (response.stream) return 'hasNext' in response.body ? accepted.parts?.framing : accepted.subscription;
   if (!accepted.single) return undefined;
+  const { body, status } = response;
   // graphql-sse sends a request again if its status is not 200, which is harmless only if nothing ran.
   const hasRun = body.data !== undefined || body.errors?.some(({ path }) => path);
   return hasRun || status === undefined ? accepted.single : undefined;

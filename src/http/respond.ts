@@ -1,10 +1,11 @@
 import type { ServerResponse } from 'node:http';
 import type { ErrorFormatter } from '../errors/formatter.js';
-import { toJson, type EncodedJson, type GraphQLResponse } from '../errors/response.js';
+import { toJson, type EncodedJson, type Freshness, type GraphQLResponse } from '../errors/response.js';
 import { overloaded } from '../limits/budget.js';
 import { LARGE_BUFFER, type BufferGuard } from '../limits/buffer-guard.js';
 import { attempt } from '../values/promises.js';
 import { GRAPHQL_RESPONSE_TYPE, JSON_TYPE, type JsonType } from './accept.js';
+import { CacheHeaders, freshnessOf } from './caching.js';
 import { endEncoded } from './end-encoded.js';
 import { setHeaders } from './headers.js';
 
@@ -17,6 +18,7 @@ const CONTENT_TYPES = {
 export class Responder {
   readonly #formatter: ErrorFormatter;
   readonly #buffers: BufferGuard;
+  readonly #cacheHeaders = new CacheHeaders();
 
   constructor(formatter: ErrorFormatter, buffers: BufferGuard) {
     this.#formatter = formatter;
@@ -48,11 +50,18 @@ export class Responder {
   }
 
   #send(res: ServerResponse, response: GraphQLResponse, type: JsonType): void {
-    const body = (response.serialize ?? toJson)(response.body);
+    const body = response.json ?? (response.serialize ?? toJson)(response.body);
     if (response.headers) setHeaders(res, response.headers);
     // Clients of plain JSON look for GraphQL errors only in a 200.
     const isBad = response.isRequestError && type === GRAPHQL_RESPONSE_TYPE;
-    this.#write(res, response.status ?? (isBad ? 400 : res.statusCode), type, body, response.hasSideEffects);
+    this.#write(
+      res,
+      response.status ?? (isBad ? 400 : res.statusCode),
+      type,
+      body,
+      response.hasSideEffects,
+      response.freshness && freshnessOf([response]),
+    );
   }
 
   #sendBatch(res: ServerResponse, responses: readonly GraphQLResponse[], type: JsonType): void {
@@ -69,6 +78,7 @@ export class Responder {
       type,
       body,
       responses.some(({ hasSideEffects }) => hasSideEffects),
+      freshnessOf(responses),
     );
   }
 
@@ -76,8 +86,9 @@ export class Responder {
     res: ServerResponse,
     status: number,
     type: JsonType,
-    body: string | EncodedJson,
-    hasSideEffects = false,
+    body: string | Uint8Array | EncodedJson,
+    hasSideEffects: boolean | undefined,
+    freshness: Freshness | undefined,
   ): void {
     const length = typeof body === 'string' ? Buffer.byteLength(body) : body.length;
     if (length > LARGE_BUFFER && !res.destroyed) {
@@ -86,11 +97,17 @@ export class Responder {
       if (!isHeld && !hasSideEffects) return this.#send(res, this.#formatter.failure(overloaded()), type);
       res.once('close', () => this.#buffers.release(res));
     }
-    // A shared cache would otherwise give one user's answer to another.
-    if (res.req?.method !== 'POST' && !res.hasHeader('cache-control'))
+    const headers = { 'content-type': CONTENT_TYPES[type], 'content-length': length };
+    const isWhole = typeof body === 'string' || body instanceof Uint8Array;
+    if (freshness && isWhole && status === 200) {
+      if (this.#cacheHeaders.add(headers, res, freshness, body))
+        return void res.writeHead(304, headers).end();
+    } else if (res.req?.method !== 'POST' && !res.hasHeader('cache-control')) {
+      // A shared cache would otherwise give one user's answer to another.
       res.setHeader('cache-control', 'no-store');
-    res.writeHead(status, { 'content-type': CONTENT_TYPES[type], 'content-length': length });
-    if (typeof body === 'string') res.end(body);
+    }
+    res.writeHead(status, headers);
+    if (isWhole) res.end(body);
     else endEncoded(res, body);
   }
 }

@@ -1,17 +1,18 @@
-import type { FormattedExecutionResult } from 'graphql';
+import { OperationTypeNode, type FormattedExecutionResult } from 'graphql';
 import type { Params } from '../documents/params.js';
 import type { ErrorFormatter } from '../errors/formatter.js';
 import type { GraphQLResponse } from '../errors/response.js';
-import { withoutHttp } from '../errors/show.js';
 import type { ClientRequest } from '../execution/client-request.js';
 import type { Operation } from '../execution/operation.js';
 import type { OperationObserver, PluginOperation } from '../hooks/operation.js';
 import type { Plugin } from '../hooks/plugin.js';
-import { describeValue } from '../values/describe.js';
-import { isRecord } from '../values/guards.js';
+import type { MaybePromise } from '../values/guards.js';
 import { attempt } from '../values/promises.js';
 import { runSteps, wait, type Steps } from '../values/steps.js';
 import { OperationView } from './operation-view.js';
+import { aroundExecute, checkResult } from './plugin-results.js';
+
+type Execute = () => MaybePromise<GraphQLResponse>;
 
 /** Calls the plugins' hooks for one operation. An observer's failure is logged; any other hook's is the response. */
 export class PluginRun {
@@ -46,7 +47,7 @@ export class PluginRun {
   *beforeExecute(operation: Operation, audience: string | undefined): Steps<GraphQLResponse | undefined> {
     yield* this.#observe(operation);
     for (const plugin of this.#plugins) {
-      if (!plugin.beforeExecute && !plugin.afterExecute) continue;
+      if (!plugin.beforeExecute && !plugin.aroundExecute && !plugin.afterExecute) continue;
       this.#view ??= new OperationView(operation, audience, this.#request);
       if (plugin.afterExecute) this.#reached.unshift(plugin);
       const answer = yield* wait(plugin.beforeExecute?.(this.#view));
@@ -55,22 +56,30 @@ export class PluginRun {
     return undefined;
   }
 
-  around<T>(execute: () => T): T {
-    return this.#observers!.reduceRight<() => T>(
+  around(execute: Execute): MaybePromise<GraphQLResponse> {
+    let outer = execute;
+    const view = this.#view;
+    for (let index = this.#plugins.length - 1; view && index >= 0; index--) {
+      const [plugin, inner] = [this.#plugins[index]!, outer];
+      if (plugin.aroundExecute && view.operation.operation !== OperationTypeNode.SUBSCRIPTION)
+        outer = () => aroundExecute(plugin, view, this.#request.budget, inner);
+    }
+    return this.#observers!.reduceRight<Execute>(
       (inner, observer) => (observer.around ? () => observer.around!(inner) : inner),
-      execute,
+      outer,
     )();
   }
 
   *afterExecute(response: GraphQLResponse): Steps<GraphQLResponse> {
     if (this.#reached.length > 0) {
       // A plugin is handed the body, and may change its shape.
-      response.serialize = undefined;
+      response.serialize = response.json = undefined;
       // A subscription has no first result of its own.
       if (!response.stream || 'hasNext' in response.body) response.body = yield* this.#rework(response.body);
       if (response.stream) response.stream.rework = (payload) => runSteps(this.#rework(payload));
     }
-    yield* this.#end(response.body);
+    // Reading a ready response's body would parse it.
+    if (this.#observers?.length !== 0) yield* this.#end(response.body);
     return response;
   }
 
@@ -121,14 +130,4 @@ export class PluginRun {
         (error) => this.#formatter.log(error),
       );
   }
-}
-
-function checkResult(result: unknown, { name }: Plugin, hook: string): FormattedExecutionResult {
-  if (isRecord(result) && ['data', 'errors', 'hasNext'].some((key) => key in result)) {
-    const { errors } = result as FormattedExecutionResult;
-    return Array.isArray(errors) ? { ...result, errors: errors.map(withoutHttp) } : result;
-  }
-  throw new TypeError(
-    `${hook} of the plugin ${name} must give nothing, or a result with "data" or "errors", but gave ${describeValue(result)}.`,
-  );
 }

@@ -47,8 +47,8 @@ export class Stages {
     this.#extender = new ContextExtender(plugins);
     this.#executor = new Executor(this.formatter, hot);
     this.streams = new Streams(this.#executor, this.formatter, this.limits);
-    this.#plugins = plugins.filter(
-      (plugin) => 'onOperation' in plugin || 'beforeExecute' in plugin || 'afterExecute' in plugin,
+    this.#plugins = plugins.filter((plugin) =>
+      ['onOperation', 'beforeExecute', 'aroundExecute', 'afterExecute'].some((hook) => hook in plugin),
     );
   }
 
