@@ -7,6 +7,7 @@ const SQL = 'table column find list relation filter order equals insert update d
 /** The built-in plugin that declares and enforces each directive, and its import path. */
 const SUPPLIERS = new Map<string, readonly [plugin: string, path: string]>([
   ['@auth', ['auth', 'auth']],
+  ['@cacheControl', ['cache', 'cache']],
   ...SQL.map((name) => [`@${name}`, ['sql', 'sql']] as const),
   ...FEDERATION.map((name) => [`@${name}`, ['subgraph', 'federation']] as const),
 ]);
