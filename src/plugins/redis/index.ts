@@ -1,5 +1,6 @@
 import type { PersistedStore, PubSubTransport } from '../../index.js';
 import { checkPluginOptions, isSchemaOnly, messageOf, schemaError, shapes } from '../../plugin.js';
+import { RedisCacheStore, type SharedCacheStore } from './cache-store.js';
 import { Cluster } from './cluster.js';
 import { Connection } from './connection.js';
 import { ignore } from './errors.js';
@@ -25,15 +26,20 @@ export interface RedisBackend {
   readonly transport: PubSubTransport;
   /** For `persisted: { automatic: { store } }`. */
   readonly store: PersistedStore;
+  /** For `cache({ store })`. */
+  readonly cacheStore: SharedCacheStore;
   close(): void;
 }
 
+const refuse = (): Promise<never> => Promise.reject(new Error('This command does not connect to Redis.'));
+
 const UNCONNECTED: RedisBackend = {
   transport: {
-    publish: () => Promise.reject(new Error('This command does not connect to Redis.')),
+    publish: refuse,
     listen: () => ignore,
   },
   store: { get: () => undefined, set: ignore },
+  cacheStore: { read: refuse, write: refuse, evict: refuse },
   close: ignore,
 };
 
@@ -70,6 +76,7 @@ export function redis(url: string | undefined, options: RedisOptions = {}): Redi
   return {
     transport: new RedisTransport(connection, servers, prefix, onError),
     store: new RedisStore(connection, prefix, storeBytes, onError),
+    cacheStore: new RedisCacheStore(connection, prefix),
     close: () => servers.close(),
   };
 }
