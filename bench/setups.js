@@ -1,4 +1,7 @@
 // What apps add to a server, and the same job done in Mercurius.
+import { print } from 'graphql';
+
+const HINT = '@cacheControl(maxAge: 3600)';
 const SECRET = 'a-secret-for-the-benchmark-and-nothing-else';
 
 async function startTracing() {
@@ -60,6 +63,21 @@ export const SETUPS = {
         durations.record(reply.elapsedTime / 1000, attributes);
       };
       return { onReady: (graphql) => graphql.addHook('onResolution', end) };
+    },
+  },
+  // Every request is a hit, so the rival is the least that Express can do.
+  cache: {
+    requests: 'small|list',
+    rivals: '^Express',
+    async graphfold() {
+      const { cache } = await import('../dist/plugins/cache/index.js');
+      const hint = ({ kind, name, fields }) => {
+        if (name.value !== 'Query')
+          return kind === 'ObjectTypeDefinition' ? `extend type ${name.value} ${HINT}` : '';
+        return `extend type Query { ${fields.map((field) => `${print(field)} ${HINT}`).join('\n')} }`;
+      };
+      const editSchema = (tree) => tree.append(tree.ast.definitions.map(hint).join('\n'));
+      return { plugins: [{ name: 'hints', editSchema }, cache()] };
     },
   },
   compression: {

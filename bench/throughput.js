@@ -93,7 +93,8 @@ async function measure(label, requests, servers, headers) {
 }
 
 function ratiosOf(rounds) {
-  const rivals = Object.keys(rounds).filter(matches('^Mercurius'));
+  const names = Object.keys(rounds);
+  const rivals = names.filter(matches(names.some(matches('^Mercurius')) ? '^Mercurius' : '^Express'));
   const [best] = rivals.toSorted((a, b) => median(rounds[b]) - median(rounds[a]));
   if (!best || !rounds.graphfold) return '';
   return spreadOf(rounds.graphfold.map((rate, round) => rate / rounds[best][round]));
@@ -105,7 +106,9 @@ for (const suite of suites()) {
   const mixes = suite.mixes.filter(([label]) => matches(flags.requests)(label));
   if (mixes.length === 0) continue;
   const servers = [];
-  for (const name of suite.setup ? names.filter(matches('^(graphfold$|Mercurius)')) : names)
+  for (const name of suite.setup
+    ? names.filter(matches(`^graphfold$|${SETUPS[suite.setup].rivals ?? '^Mercurius'}`))
+    : names)
     servers.push(await startServer(name, suite));
   const headers = await SETUPS[suite.setup]?.headers?.();
   for (const [label, requests] of mixes) results[label] = await measure(label, requests, servers, headers);
@@ -115,7 +118,7 @@ for (const suite of suites()) {
 console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0].model}. Requests a second:\n`);
 const rateOf = (rates) => (rates ? Math.round(median(rates)).toLocaleString('en') : '');
 printTable(
-  ['Request', 'Against the better Mercurius', ...names],
+  ['Request', 'Against the better Mercurius, or else Express', ...names],
   Object.entries(results).map(([label, rounds]) => [
     label,
     ratiosOf(rounds),
