@@ -8,6 +8,8 @@ const SQL = 'table column find list relation filter order equals insert update d
 const SUPPLIERS = new Map<string, readonly [plugin: string, path: string]>([
   ['@auth', ['auth', 'auth']],
   ['@cacheControl', ['cache', 'cache']],
+  ['@constraint', ['constraints', 'constraints']],
+  ['@rateLimit', ['rateLimit', 'rate-limit']],
   ...SQL.map((name) => [`@${name}`, ['sql', 'sql']] as const),
   ...FEDERATION.map((name) => [`@${name}`, ['subgraph', 'federation']] as const),
 ]);
