@@ -12,6 +12,7 @@ import { Allowances } from './resolvers/allowance.js';
 import { Scopes, type Resolver } from './resolvers/inherited.js';
 import { resolversOf } from './resolvers/resolvers.js';
 import type { Source } from './resolvers/source.js';
+import { markForCaches } from './schema/cache-marks.js';
 import { isObjectNode } from './schema/declared.js';
 import { actionsOf, useOf } from './schema/directives.js';
 import { readOutline, type HasOwnResolver, type Outline } from './schema/outline.js';
@@ -69,6 +70,7 @@ export class Service {
         if (recording) field.resolve = recording;
       }
     }
+    markForCaches(this.#outline);
     this.noteWrappers(schema);
   }
 

@@ -20,6 +20,8 @@ export class InputChecks {
   /** The fields that clients can compare or order by, which therefore need a column. */
   readonly compared = new Set<Field>();
   readonly ordered = new Set<Field>();
+  /** Each field of a filter or an order, with the field that it stands for. */
+  readonly uses: (readonly [input: GraphQLInputField, table: GraphQLObjectType, field: Field])[] = [];
   readonly #schema: GraphQLSchema;
   readonly #problems: Problems;
   readonly #seen = new Set<unknown>();
@@ -78,10 +80,12 @@ export class InputChecks {
     return parts.filter((part) => known.includes(part.name));
   }
 
-  #fieldFor({ name, astNode }: GraphQLInputField, table: GraphQLObjectType): Field | undefined {
+  #fieldFor(input: GraphQLInputField, table: GraphQLObjectType): Field | undefined {
+    const { name, astNode } = input;
     const fields = table.getFields();
     const field = fields[name];
     if (field) {
+      this.uses.push([input, table, field]);
       this.#checkGuards(guardsOf(this.#schema, table), table.name);
       this.#checkGuards(guardsOf(this.#schema, table, name), `${table.name}.${name}`);
     } else {

@@ -74,10 +74,17 @@ class Generator {
 
   #connection(table: ObjectNode): string {
     const name = table.name.value;
-    return `type ${name}Connection ${this.#marksOf(table, true)} {
+    // A page may be cached for as long as its rows, unless an extension says otherwise.
+    const [hint] = usesOf(table, 'cacheControl');
+    const isHinted = useOf(
+      this.#declared.types.get(`${name}Connection`) as Marked | undefined,
+      'cacheControl',
+    );
+    const inherit = hint ? '@cacheControl(inheritMaxAge: true)' : '';
+    return `type ${name}Connection ${this.#marksOf(table, true)} ${hint && !isHinted ? print(hint) : ''} {
       nodes: [${name}!]!
-      edges: [${this.#use(`${name}Edge`)}!]!
-      pageInfo: ${this.#use('PageInfo')}!
+      edges: [${this.#use(`${name}Edge`)}!]! ${inherit}
+      pageInfo: ${this.#use('PageInfo')}! ${inherit}
       "Of all pages together."
       totalCount: Int!
     }`;

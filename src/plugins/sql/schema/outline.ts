@@ -21,7 +21,7 @@ export interface Outline {
   readonly schema: GraphQLSchema;
   readonly tables: readonly GraphQLObjectType[];
   readonly served: ReadonlyMap<Field, Served>;
-  readonly inputs: Pick<InputChecks, 'compared' | 'ordered'>;
+  readonly inputs: Pick<InputChecks, 'compared' | 'ordered' | 'uses'>;
   readonly hasOwnResolver: HasOwnResolver;
 }
 
