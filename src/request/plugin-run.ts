@@ -9,6 +9,7 @@ import type { Plugin } from '../hooks/plugin.js';
 import type { MaybePromise } from '../values/guards.js';
 import { attempt } from '../values/promises.js';
 import { runSteps, wait, type Steps } from '../values/steps.js';
+import { touchesData } from './watch-data.js';
 import { OperationView } from './operation-view.js';
 import { aroundExecute, checkResult } from './plugin-results.js';
 
@@ -40,7 +41,7 @@ export class PluginRun {
     this.#context = context;
     this.#request = request;
     this.#formatter = formatter;
-    (request.onTimeout ??= []).push(({ body }) => runSteps(this.#end(body)));
+    (request.onTimeout ??= []).push((response) => runSteps(this.#end(response)));
   }
 
   /** Gives the response if a plugin answers. */
@@ -79,7 +80,7 @@ export class PluginRun {
       if (response.stream) response.stream.rework = (payload) => runSteps(this.#rework(payload));
     }
     // Reading a ready response's body would parse it.
-    if (this.#observers?.length !== 0) yield* this.#end(response.body);
+    if (this.#observers?.length !== 0) yield* this.#end(response);
     return response;
   }
 
@@ -121,13 +122,20 @@ export class PluginRun {
     return observers;
   }
 
-  *#end(result: FormattedExecutionResult): Steps<void> {
+  *#end(response: GraphQLResponse): Steps<void> {
     if (this.#hasEnded) return;
     this.#hasEnded = true;
-    for (const observer of yield* this.#observe(undefined))
-      void attempt<unknown>(
-        () => observer.end?.(result),
-        (error) => this.#formatter.log(error),
-      );
+    const observers = yield* this.#observe(undefined);
+    const tell = (): void => {
+      for (const observer of observers)
+        void attempt<unknown>(
+          () => observer.end?.(response.body),
+          (error) => this.#formatter.log(error),
+        );
+    };
+    // An observer may change the result in place, and the fast ways to write it would not notice.
+    response.json = undefined;
+    if (!response.serialize) tell();
+    else if (touchesData(response.body, tell)) response.serialize = undefined;
   }
 }

@@ -179,3 +179,17 @@ test('a plugin decodes another kind of body, but not one that a form could send'
     /again decodes .* has a decoder already/,
   );
 });
+
+test("what an observer's end changes in a large, hot result is sent", async (t) => {
+  const end = (result) => {
+    for (const row of result.data.rows) delete Object.assign(row, { added: 1 }).secret;
+  };
+  const { ask } = await serve(t, {
+    typeDefs: 'type Row { id: Int  secret: String } type Query { rows: [Row] }',
+    rootValue: { rows: () => Array.from({ length: 200 }, (_, id) => ({ id, secret: 'x' })) },
+    plugins: [{ name: 'edit', onOperation: () => ({ end }) }],
+    compile: 'always',
+  });
+  for (let turn = 0; turn < 3; turn++)
+    assert.deepEqual((await ask('{ rows { id secret } }')).data.rows[199], { id: 199, added: 1 });
+});
