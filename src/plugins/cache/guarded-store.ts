@@ -9,7 +9,7 @@ export class GuardedStore {
   readonly #store: CacheStore;
   /** The tags that the store has yet to evict. Until it has, this process does not read from it. */
   readonly #owed = new Set<number>();
-  #pause: NodeJS.Timeout | undefined;
+  #willRetry = false;
   #isDown = false;
 
   constructor(store: CacheStore) {
@@ -61,11 +61,12 @@ export class GuardedStore {
     if (!this.#isDown)
       console.error('%s', `graphfold: The cache is bypassed until its store is back. ${messageOf(error)}`);
     this.#isDown = true;
-    this.#pause ??= setTimeout(() => void this.#recover(), PAUSE_MS).unref();
+    if (!this.#willRetry) setTimeout(() => void this.#recover(), PAUSE_MS).unref();
+    this.#willRetry = true;
   }
 
   async #recover(): Promise<void> {
-    this.#pause = undefined;
+    this.#willRetry = false;
     do {
       const tags = [...this.#owed];
       this.#owed.clear();
