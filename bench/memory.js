@@ -9,7 +9,11 @@ const { unseen } = JSON.parse(readFileSync(new URL('workload/requests.json', imp
 
 /** The live heap after each quarter of the queries. */
 async function heapOver(queries, repeats) {
-  const endpoint = await graphfold({ schema: new URL('workload/schema', import.meta.url), resolvers });
+  const endpoint = await graphfold({
+    config: false,
+    schema: new URL('workload/schema', import.meta.url),
+    resolvers,
+  });
   const sizes = [];
   for (let count = 1; count <= queries; count++) {
     const query = unseen.query.replace('{{N}}', count);
@@ -26,6 +30,8 @@ async function heapOver(queries, repeats) {
 async function memoryOfCache(queries) {
   const plugin = cache({ maxBytes: 16 * 2 ** 20 });
   const endpoint = await graphfold({
+    config: false,
+    schema: [],
     typeDefs: 'type Item @cacheControl(maxAge: 3600) { id: ID! } type Query { item(id: ID!): Item }',
     resolvers: { Query: { item: (_root, item) => item } },
     plugins: [plugin],
