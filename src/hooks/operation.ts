@@ -24,6 +24,12 @@ export interface BodyRequest {
   readonly signal: AbortSignal;
   /** The whole body, inflated and within `limits.bodyBytes`. A decoder that reads `req` instead sets its own limits. */
   readonly read: () => Promise<Buffer>;
+  /** `limits.bodyBytes`, for a decoder that reads `req`. */
+  readonly bodyBytes: number;
+  /** Parses within `limits.nesting`, or throws a refusal that starts with `subject`, such as "The body". */
+  readonly parseJson: (text: string, subject: string) => unknown;
+  /** Resolves when the request has been refused, has run or has timed out, even if its client has gone. A stream goes on after it. */
+  readonly answered: Promise<void>;
 }
 
 /** Gives what a JSON body would hold: `{ query, variables, ... }`, or a list of those for a batch. */

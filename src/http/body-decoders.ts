@@ -1,14 +1,19 @@
 import type { IncomingMessage } from 'node:http';
 import { schemaError } from '../diagnostics/schema-error.js';
-import { requestError } from '../errors/request-error.js';
+import { badRequest, requestError } from '../errors/request-error.js';
 import type { ClientRequest } from '../execution/client-request.js';
-import type { BodyDecoder } from '../hooks/operation.js';
+import type { BodyDecoder, BodyRequest } from '../hooks/operation.js';
 import type { Plugin } from '../hooks/plugin.js';
+import { isPlainObject } from '../values/guards.js';
+import { JSON_TYPE } from './accept.js';
+import { parseJson } from './decode-request.js';
 import { parseMediaType } from './media-type.js';
-import { readBody, type BodyBounds } from './read-body.js';
+import { NO_UPLOADS } from './notices.js';
+import { cutOffSoon, readBody, restOfBody, type BodyBounds } from './read-body.js';
 
+const MULTIPART = 'multipart/form-data';
 /** A browser sends these to any origin without asking. */
-const FORM_TYPES = ['multipart/form-data', 'application/x-www-form-urlencoded', 'text/plain', ''];
+const FORM_TYPES = [MULTIPART, 'application/x-www-form-urlencoded', 'text/plain', ''];
 const PREFLIGHT_HEADERS = [
   'graphql-require-preflight',
   'apollo-require-preflight',
@@ -16,6 +21,12 @@ const PREFLIGHT_HEADERS = [
   'graphql-preflight',
   'x-requested-with',
 ];
+
+export interface Decoding {
+  readonly params: Promise<unknown>;
+  /** To be waited for between having the answer and sending it. */
+  finish(): Promise<void>;
+}
 
 /** The plugins' readers for other kinds of body. */
 export class BodyDecoders {
@@ -35,20 +46,41 @@ export class BodyDecoders {
     }
   }
 
-  /** Undefined if no plugin takes this body. */
-  decode(request: ClientRequest): Promise<unknown> | undefined {
-    if (this.#byType.size === 0) return undefined;
+  /** Undefined if this body is for the endpoint itself to read or refuse. */
+  decode(request: ClientRequest): Decoding | undefined {
     const { req } = request;
-    const type = parseMediaType(req.headers['content-type'] ?? '').name;
-    const decoder = this.#byType.get(type);
-    if (!decoder) return undefined;
-    if (FORM_TYPES.includes(type) && !PREFLIGHT_HEADERS.some((name) => req.headers[name])) {
-      const message = `Any site's form could send this request. Add the header "GraphQL-Require-Preflight: 1".`;
-      throw requestError('BAD_REQUEST', message, { status: 400 });
-    }
+    const header = req.headers['content-type'] ?? '';
+    if (header === JSON_TYPE || (this.#byType.size === 0 && !/^multipart/i.test(header))) return undefined;
+    const type = parseMediaType(header).name;
+    const parsed = type === MULTIPART ? operationsParsedInFront(req) : undefined;
+    const decoder = parsed ? () => parsed : this.#byType.get(type);
+    if (!decoder && type !== MULTIPART) return undefined;
+
+    let markAnswered: () => void;
+    const answered = new Promise<void>((resolve) => (markAnswered = resolve));
+    const params = new Promise((resolve) => {
+      if (!decoder) throw requestError('UNSUPPORTED_MEDIA_TYPE', NO_UPLOADS, { status: 415 });
+      checkPreflight(req, type);
+      resolve(decoder(this.#detailsOf(request, answered)));
+    });
+    const finish = async (): Promise<void> => {
+      markAnswered();
+      // graphql-upload never removes a file that arrives after the response.
+      if (parsed) await restOfBody(req);
+    };
+    params.catch(() => parsed ?? cutOffSoon(req));
+    return { params, finish };
+  }
+
+  #detailsOf(request: ClientRequest, answered: Promise<void>): BodyRequest {
+    const { limits } = this.#bounds;
     let body: Promise<Buffer> | undefined;
-    const read = (): Promise<Buffer> => (body ??= this.#read(req));
-    return new Promise((resolve) => resolve(decoder(request.details({ read }))));
+    return request.details({
+      read: () => (body ??= this.#read(request.req)),
+      bodyBytes: limits.bodyBytes,
+      parseJson: (text: string, subject: string) => parseJson(text, subject, limits),
+      answered,
+    });
   }
 
   #read(req: IncomingMessage): Promise<Buffer> {
@@ -63,4 +95,17 @@ export class BodyDecoders {
       });
     });
   }
+}
+
+function checkPreflight({ headers }: IncomingMessage, type: string): void {
+  if (!FORM_TYPES.includes(type) || PREFLIGHT_HEADERS.some((name) => headers[name])) return;
+  throw badRequest(`Any site's form could send this request. Add the header "GraphQL-Require-Preflight: 1".`);
+}
+
+/** What graphql-upload's middleware leaves, while it is still reading the files. A plain form parser leaves "operations" as text. */
+function operationsParsedInFront(req: IncomingMessage & { body?: unknown }): object | undefined {
+  const { body, readableFlowing, readableEnded } = req;
+  if (readableFlowing === null && !readableEnded) return undefined;
+  if (Array.isArray(body)) return body;
+  return isPlainObject(body) && Object.keys(body).length > 0 && !('operations' in body) ? body : undefined;
 }

@@ -46,11 +46,15 @@ export function decodeBody(
   if (text === undefined || text === '') throw badRequest('The request has no body.');
   if (typeof text !== 'string') return text;
   if (format.isQuery) return { ...decodeQueryString(url), query: text };
+  return parseJson(text, 'The body', limits);
+}
+
+export function parseJson(text: string, subject: string, limits: Limits): unknown {
   if (text.length > LONG_BODY) checkJsonNesting(text, limits);
   try {
     return JSON.parse(text.charCodeAt(0) === 0xfeff ? text.slice(1) : text);
   } catch {
-    throw badRequest('The body is not valid JSON.');
+    throw badRequest(`${subject} is not valid JSON.`);
   }
 }
 

@@ -6,7 +6,7 @@ import type { GraphQLResponse } from '../errors/response.js';
 import { isThenable, type MaybePromise } from '../values/guards.js';
 import { JSON_TYPE, parseAccept, type Accepted } from './accept.js';
 import type { Plugin } from '../hooks/plugin.js';
-import { BodyDecoders } from './body-decoders.js';
+import { BodyDecoders, type Decoding } from './body-decoders.js';
 import { Cors, type CorsOption } from './cors.js';
 import { bodyFormatOf, decodeBody, decodeQueryString } from './decode-request.js';
 import { DEV_VARIABLE, Ide } from './ide.js';
@@ -32,6 +32,8 @@ export interface HttpOptions {
 
 const NOT_NODES_REQUEST =
   "The endpoint takes Node's (req, res), not a fetch Request. Mount it in Express or http.createServer, use a Pages Router API route in Next.js, or call endpoint.execute({ query, variables, headers }).";
+
+type Answer = GraphQLResponse | GraphQLResponse[];
 
 export type Next = (error?: unknown) => void;
 
@@ -102,13 +104,8 @@ export class HttpHandler {
       addVary(res, 'Accept');
       return this.#answer(decodeQueryString(req.url), request, accepted);
     }
-    const decoded = this.#decoders.decode(request);
-    if (decoded) {
-      decoded
-        .then((raw) => this.#answer(raw, request, accepted))
-        .catch((failure: unknown) => this.#fail(res, failure, accepted));
-      return;
-    }
+    const decoding = this.#decoders.decode(request);
+    if (decoding) return this.#answerDecoded(decoding, request, accepted);
     const format = bodyFormatOf(req.headers['content-type']);
     readBody(req, this.#service, (reason, body) => {
       try {
@@ -120,12 +117,16 @@ export class HttpHandler {
     });
   }
 
+  #answerDecoded(decoding: Decoding, request: ClientRequest, accepted: Accepted): void {
+    decoding.params
+      .then((raw) => this.#run(raw, request, accepted))
+      .finally(() => decoding.finish())
+      .then((answer) => this.#send(request.res, answer, accepted))
+      .catch((failure: unknown) => this.#fail(request.res, failure, accepted));
+  }
+
   #answer(raw: unknown, request: ClientRequest, accepted: Accepted): void {
-    if (!Array.isArray(raw) && request.req.method !== 'HEAD') {
-      request.takesEvents = accepted.subscription !== undefined;
-      request.incrementalFormat = accepted.parts?.format;
-    }
-    const answer = Array.isArray(raw) ? this.#answerBatch(raw, request) : this.#service.answer(raw, request);
+    const answer = this.#run(raw, request, accepted);
     if (isThenable(answer)) {
       answer.then(
         (response) => this.#send(request.res, response, accepted),
@@ -136,10 +137,16 @@ export class HttpHandler {
     }
   }
 
-  #answerBatch(
-    raws: readonly unknown[],
-    request: ClientRequest,
-  ): MaybePromise<GraphQLResponse | GraphQLResponse[]> {
+  #run(raw: unknown, request: ClientRequest, accepted: Accepted): MaybePromise<Answer> {
+    if (Array.isArray(raw)) return this.#answerBatch(raw, request);
+    if (request.req.method !== 'HEAD') {
+      request.takesEvents = accepted.subscription !== undefined;
+      request.incrementalFormat = accepted.parts?.format;
+    }
+    return this.#service.answer(raw, request);
+  }
+
+  #answerBatch(raws: readonly unknown[], request: ClientRequest): MaybePromise<Answer> {
     if (!this.#options.batching) {
       throw requestError('BATCHING_DISABLED', 'Send one operation per request: batching is off.', {
         status: 400,
@@ -153,7 +160,7 @@ export class HttpHandler {
     this.#send(res, this.#service.formatter.failure(failure), accepted);
   }
 
-  #send(res: ServerResponse, answer: GraphQLResponse | GraphQLResponse[], accepted: Accepted): void {
+  #send(res: ServerResponse, answer: Answer, accepted: Accepted): void {
     const { formatter } = this.#service;
     const framing = Array.isArray(answer) ? undefined : framingOf(answer, accepted);
     if (!framing || Array.isArray(answer))

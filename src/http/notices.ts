@@ -29,3 +29,6 @@ export function whyNotUpgraded({ headers }: IncomingMessage): string {
 
 export const NO_SINGLE_CONNECTION =
   "Use GET or POST. graphql-sse's single connection mode, which begins with a PUT, is not supported: set singleConnection: false.";
+
+export const NO_UPLOADS =
+  'A POST needs the Content-Type application/json or application/graphql. To take files, the server must add uploads() from "graphfold/uploads" to "plugins".';

@@ -1,5 +1,6 @@
 import { AsyncResource } from 'node:async_hooks';
 import type { IncomingMessage } from 'node:http';
+import { finished } from 'node:stream';
 import { setImmediate } from 'node:timers';
 import { brotliDecompress, gunzip, inflate } from 'node:zlib';
 import { overloaded } from '../limits/budget.js';
@@ -124,8 +125,25 @@ function sizeOfParsed({ body, headers }: IncomingMessage & { body?: unknown }): 
   }
 }
 
-function tooLarge(req: IncomingMessage, limits: Limits): RequestError {
-  // Closing at once would reset the connection before the client has read the refusal.
+/** For a refused body. Closing at once would reset the connection before the client has read the refusal. */
+export function cutOffSoon(req: IncomingMessage): void {
   if (!req.complete) setTimeout(() => req.complete || req.destroy(), DRAIN_MS).unref();
+}
+
+/** Waits while another reader takes the rest of a body, but not for one that has stopped. */
+export function restOfBody(req: IncomingMessage): Promise<void> | undefined {
+  if (req.readableEnded || req.destroyed) return undefined;
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, DRAIN_MS).unref();
+    req.on('data', () => timer.refresh());
+    finished(req, () => {
+      clearTimeout(timer);
+      resolve();
+    });
+  });
+}
+
+function tooLarge(req: IncomingMessage, limits: Limits): RequestError {
+  cutOffSoon(req);
   return overLimit(limits, 'bodyBytes', 'The request body has too many bytes');
 }
