@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import { test } from 'node:test';
 import { auth } from 'graphfold/auth';
+import { uploads } from 'graphfold/uploads';
 import { CLI, startServer } from '../support/cli.js';
 import { makeProject, REPOSITORY } from '../support/project.js';
 import { serve } from '../support/server.js';
@@ -84,4 +85,23 @@ test("the manual's table of status codes is what the endpoint sends", async (t) 
     found.push([replies[0].code, ...replies.map(({ status }) => status)]);
   }
   assert.deepEqual(found, documentedStatuses());
+});
+
+test('a refused upload has its status whatever the client accepts', async (t) => {
+  const project = { typeDefs: SDL, rootValue: { a: 1, s: 1 } };
+  const taking = await serve(t, { ...project, plugins: [uploads({ maxFiles: 1 })] });
+  const body = new FormData();
+  body.append('operations', '{"query":"{ a }"}');
+  body.append('map', '{"0":["variables.a"],"1":["variables.b"]}');
+  const preflight = { 'graphql-require-preflight': '1' };
+  for (const [{ url }, headers, expected] of [
+    [taking, {}, ['BAD_REQUEST', 400]],
+    [taking, preflight, ['LIMIT_EXCEEDED', 413]],
+    [await serve(t, project), preflight, ['UNSUPPORTED_MEDIA_TYPE', 415]],
+  ]) {
+    for (const accept of ['application/graphql-response+json', 'application/json']) {
+      const reply = await fetch(url, { method: 'POST', headers: { ...headers, accept }, body });
+      assert.deepEqual([(await reply.json()).errors[0].extensions.code, reply.status], expected);
+    }
+  }
 });
