@@ -93,14 +93,18 @@ test('a refused upload has its status whatever the client accepts', async (t) =>
   const body = new FormData();
   body.append('operations', '{"query":"{ a }"}');
   body.append('map', '{"0":["variables.a"],"1":["variables.b"]}');
-  const preflight = { 'graphql-require-preflight': '1' };
-  for (const [{ url }, headers, expected] of [
-    [taking, {}, ['BAD_REQUEST', 400]],
+  const preflight = '1';
+  for (const [{ url }, header, expected] of [
+    [taking, '', ['BAD_REQUEST', 400]],
     [taking, preflight, ['LIMIT_EXCEEDED', 413]],
     [await serve(t, project), preflight, ['UNSUPPORTED_MEDIA_TYPE', 415]],
   ]) {
     for (const accept of ['application/graphql-response+json', 'application/json']) {
-      const reply = await fetch(url, { method: 'POST', headers: { ...headers, accept }, body });
+      const reply = await fetch(url, {
+        method: 'POST',
+        headers: { 'graphql-require-preflight': header, accept },
+        body,
+      });
       assert.deepEqual([(await reply.json()).errors[0].extensions.code, reply.status], expected);
     }
   }

@@ -259,7 +259,8 @@ test('the limits are finite by default, and false lifts them', async (t) => {
     'The file "a.txt" has too many bytes; the limit is 26214400 (uploads.maxFileBytes).',
   );
   assert.equal(
-    (await upload(opening(ONE, { ...Array(11).fill([]) }) + END)).body.errors[0].extensions.max,
+    (await upload(opening(ONE, Object.fromEntries(Array(11).fill([]).entries())) + END)).body.errors[0]
+      .extensions.max,
     10,
   );
   const lifted = await serveUploads(t, { one: () => 'ok' }, { maxFileBytes: false, maxFiles: false });
@@ -511,7 +512,7 @@ test('a folder that has gone is made again, and a failing disk is logged', async
 test('middleware in front may keep the bytes, but not lose them', async (t) => {
   for (const mounting of [
     { before: [express.raw({ type: '*/*' })] },
-    { framework: express4, before: [express4.json(), (_req, _res, next) => setTimeout(next, 10)] },
+    { framework: express4, before: [express4.json(), (_req, _res, next) => setTimeout(() => next(), 10)] },
   ])
     assert.equal((await (await serveUploads(t, {}, {}, mounting)).upload(WHOLE)).body.data.one, 'a.txt:hi');
   const { upload, logged } = await serveUploads(t, {}, {}, { before: [express.text({ type: '*/*' })] });
