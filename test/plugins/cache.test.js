@@ -21,6 +21,7 @@ test('the strictest hint wins, and no hint means no caching', async (t) => {
     ['{ __typename book(id: 1) { title author { name } size { pages } } }', 'max-age=60, public'],
     ['{ book(id: 1) { stock } }', 'max-age=5, public'],
     ['{ longer { title } }', 'max-age=500, public'],
+    ['{ longer { sequel { id } } }', 'max-age=60, public'],
     ['{ found { __typename } }', 'max-age=60, public'],
     [skipping, 'max-age=60, public', { no: true }],
     [skipping, 'max-age=5, public', { no: false }],

@@ -6,7 +6,7 @@ import { serve } from './server.js';
 const SCHEMA = `
   type Book @cacheControl(maxAge: 60) {
     id: ID!  title: String  author: Author  stock: Int @cacheControl(maxAge: 5)  mine: Boolean @cacheControl(scope: PRIVATE)
-    size: Size  reviews: [Review!]
+    size: Size  reviews: [Review!]  sequel: Book @cacheControl(inheritMaxAge: true)
   }
   type Author @cacheControl(maxAge: 100) { id: ID!  name: String }
   type Size @cacheControl(inheritMaxAge: true) { pages: Int }

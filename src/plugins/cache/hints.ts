@@ -82,11 +82,11 @@ export function maxAgeOf(
   };
   const own = ageIn([field]) ?? ageIn(owner.getInterfaces().map((parent) => parent.getFields()[field.name]));
   const type = getNamedType(field.type);
-  if (own !== undefined) return own;
+  if (own !== undefined && own !== Infinity) return own;
   if (!isCompositeType(type)) return inherited;
   // A union or interface holds for its members, unless one of them is stricter.
   const outer = ageIn([type]);
-  const members = objectTypesOf(type, schema).map((member) => ageIn([member]) ?? outer ?? 0);
+  const members = objectTypesOf(type, schema).map((member) => ageIn([member]) ?? outer ?? own ?? 0);
   return Math.min(outer ?? Infinity, ...members);
 }
 
