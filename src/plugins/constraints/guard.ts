@@ -1,0 +1,101 @@
+import {
+  defaultFieldResolver,
+  Kind,
+  versionInfo,
+  type FragmentDefinitionNode,
+  type GraphQLError,
+  type GraphQLResolveInfo,
+  type GraphQLSchema,
+  type OperationDefinitionNode,
+} from 'graphql';
+import type { PluginOperation } from '../../index.js';
+import { getOrCreate } from '../../plugin.js';
+import { notRun } from './failures.js';
+import { ConstrainedInputs } from './inputs.js';
+import { refusalOf } from './operation-check.js';
+import type { Timer } from './patterns.js';
+import { Planner, type Branch } from './plan.js';
+import { checkValues, type Variables } from './value-check.js';
+
+interface Plan {
+  readonly schema: GraphQLSchema;
+  readonly inputs: ConstrainedInputs;
+  readonly fragments: readonly FragmentDefinitionNode[];
+  readonly root: Branch | undefined;
+}
+
+/** Checks each operation before its first resolver: at the endpoint, or else at the first root field. */
+export class Guard {
+  readonly #timer: Timer;
+  readonly #inputs = new WeakMap<GraphQLSchema, ConstrainedInputs>();
+  /** An endpoint parses its own documents, for one schema each, and always calls `beforeExecute`. */
+  readonly #ownPlans = new WeakMap<OperationDefinitionNode, Plan>();
+  readonly #otherPlans = new WeakMap<OperationDefinitionNode, Plan>();
+  /** By the coerced variables, the one object that is new for every execution in every server. */
+  readonly #hasPassed = new WeakMap<object, boolean>();
+  readonly #wrappers = new WeakSet<object>();
+
+  constructor(timer: Timer) {
+    this.#timer = timer;
+  }
+
+  beforeExecute({ schema, document, operation, variables }: PluginOperation): void {
+    let plan = this.#ownPlans.get(operation);
+    if (!plan) {
+      const fragments = document.definitions.filter((node) => node.kind === Kind.FRAGMENT_DEFINITION);
+      plan = this.#plan(schema, operation, fragments);
+      this.#ownPlans.set(operation, plan);
+    }
+    const refusal = this.#refusalOf(plan, variables);
+    if (refusal) throw refusal;
+  }
+
+  /** For other servers. Even a field with no arguments must not run if a later one's are bad. */
+  wrapRootFields(schema: GraphQLSchema): void {
+    const subscription = schema.getSubscriptionType();
+    for (const type of [schema.getQueryType(), schema.getMutationType(), subscription]) {
+      for (const field of Object.values(type?.getFields() ?? {})) {
+        for (const step of type === subscription
+          ? (['subscribe', 'resolve'] as const)
+          : (['resolve'] as const)) {
+          const inner = field[step] ?? defaultFieldResolver;
+          if (this.#wrappers.has(inner)) continue;
+          field[step] = (parent, args, context, info) => {
+            if (!this.#ownPlans.has(info.operation)) this.#beforeField(info);
+            return inner(parent, args, context, info);
+          };
+          this.#wrappers.add(field[step]);
+        }
+      }
+    }
+  }
+
+  #beforeField({ schema, operation, fragments, variableValues }: GraphQLResolveInfo): void {
+    const hasPassed = this.#hasPassed.get(variableValues);
+    if (hasPassed) return;
+    if (hasPassed === false) throw notRun();
+    let plan = this.#otherPlans.get(operation);
+    if (plan?.schema !== schema || plan.fragments.some((node) => fragments[node.name.value] !== node)) {
+      plan = this.#plan(schema, operation, Object.values(fragments));
+      this.#otherPlans.set(operation, plan);
+    }
+    const variables = (versionInfo.major >= 17 ? variableValues.coerced : variableValues) as Variables;
+    const refusal = this.#refusalOf(plan, variables);
+    this.#hasPassed.set(variableValues, !refusal);
+    if (refusal) throw refusal;
+  }
+
+  #plan(
+    schema: GraphQLSchema,
+    operation: OperationDefinitionNode,
+    fragments: FragmentDefinitionNode[],
+  ): Plan {
+    const inputs = getOrCreate(this.#inputs, schema, () => new ConstrainedInputs(schema));
+    const byName = new Map(fragments.map((node) => [node.name.value, node]));
+    return { schema, inputs, fragments, root: new Planner(schema, inputs, byName).plan(operation) };
+  }
+
+  #refusalOf({ inputs, root }: Plan, variables: Variables): GraphQLError | undefined {
+    return root && checkValues(inputs, variables, this.#timer, (check) => refusalOf(root, variables, check));
+  }
+}
