@@ -1,8 +1,12 @@
 import { Kind, print, type ArgumentNode, type GraphQLError, type ValueNode } from 'graphql';
+import { getOrCreate } from '../../plugin.js';
 import { Failures } from './failures.js';
 import type { Branch } from './plan.js';
 import { labelOf } from './rules.js';
 import type { ValueCheck, Variables } from './value-check.js';
+
+/** An alias may be as long as the query, and is repeated in each failure. */
+const LONGEST_KEY = 100;
 
 /** The one error for all that is wrong with an operation's input, if anything is. */
 export function refusalOf(root: Branch, variables: Variables, check: ValueCheck): GraphQLError | undefined {
@@ -11,6 +15,8 @@ export function refusalOf(root: Branch, variables: Variables, check: ValueCheck)
   const visited = new Set<Branch>();
   const reported = new Set<string>();
   const keys: string[] = [];
+  const ids = new Map<string, number>();
+  const idOf = (key: string): number => getOrCreate(ids, key, () => ids.size);
 
   const visit = (branch: Branch): void => {
     if (visited.has(branch) || branch.conditions.some(([node, when]) => truthOf(node, variables) === when))
@@ -21,11 +27,11 @@ export function refusalOf(root: Branch, variables: Variables, check: ValueCheck)
       const found = check.failuresOf(value, type, rules);
       if (found.count === 0) continue;
       // A field that is selected twice is still one field.
-      const identity = JSON.stringify([keys, path, rules.map(labelOf), print(node.value)]);
+      const identity = JSON.stringify([keys.map(idOf), path, rules.map(labelOf), print(node.value)]);
       if (reported.has(identity)) continue;
       reported.add(identity);
       nodes.push(node);
-      failures.addAll([...keys, ...path], found);
+      failures.addAll([...keys.map((key) => key.slice(0, LONGEST_KEY)), ...path], found);
     }
     branch.children.forEach(visit);
     if (branch.key !== undefined) keys.pop();

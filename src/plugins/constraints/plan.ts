@@ -41,9 +41,6 @@ export interface Branch {
   readonly children: readonly Branch[];
 }
 
-/** An alias may be as long as the query, and is repeated in each failure. */
-const LONGEST_KEY = 100;
-
 export class Planner {
   readonly #shared = new Map<FragmentDefinitionNode, Map<Scope, Branch | undefined>>();
   readonly #schema: GraphQLSchema;
@@ -80,7 +77,7 @@ export class Planner {
   #selection(node: SelectionNode, scope: Scope): Branch | undefined {
     if (node.kind === Kind.FIELD) {
       const { args, inner } = this.#scopes.field(scope, node.name.value);
-      const key = (node.alias ?? node.name).value.slice(0, LONGEST_KEY);
+      const key = (node.alias ?? node.name).value;
       return this.#branch(
         node.directives,
         this.#children(node.selectionSet, inner),
