@@ -78,6 +78,11 @@ const CASES = [
     '{ a: cat @skip(if: true) { ...F } b: cat { ...F } } fragment F on Cat { name(width: 0) }',
     ['b.name.width min'],
   ],
+  [
+    'query ($coerced: By, $sources: By, $n: Int) { a: find(by: $coerced) b: find(by: $sources) cat { name(width: $n) } }',
+    ['cat.name.width min'],
+    { coerced: { nick: 'a' }, sources: { nick: 'a' }, n: 0 },
+  ],
   [MAYBE, [], { no: true }],
   [MAYBE, ['pet.name.width min'], { no: false }],
   [

@@ -1,7 +1,7 @@
 import {
   defaultFieldResolver,
+  getVariableValues,
   Kind,
-  versionInfo,
   type FragmentDefinitionNode,
   type GraphQLError,
   type GraphQLResolveInfo,
@@ -79,8 +79,7 @@ export class Guard {
       plan = this.#plan(schema, operation, Object.values(fragments));
       this.#otherPlans.set(operation, plan);
     }
-    const variables = (versionInfo.major >= 17 ? variableValues.coerced : variableValues) as Variables;
-    const refusal = this.#refusalOf(plan, variables);
+    const refusal = this.#refusalOf(plan, valuesOf(variableValues, schema));
     this.#hasPassed.set(variableValues, !refusal);
     if (refusal) throw refusal;
   }
@@ -98,4 +97,10 @@ export class Guard {
   #refusalOf({ inputs, root }: Plan, variables: Variables): GraphQLError | undefined {
     return root && checkValues(inputs, variables, this.#timer, (check) => refusalOf(root, variables, check));
   }
+}
+
+/** graphql 17 gives `{ sources, coerced }`. The shape cannot tell, since a client may name its variables so. */
+function valuesOf(variableValues: Variables, schema: GraphQLSchema): Variables {
+  const isWrapped = 'variableValues' in getVariableValues(schema, [], {});
+  return isWrapped ? (variableValues.coerced as Variables) : variableValues;
 }
