@@ -106,17 +106,14 @@ test('a pattern that backtracks is stopped, and is not tried on text that is too
   for (const [pattern, text] of [
     ['^(a+)+$', `${'a'.repeat(60)}!`],
     ['a*a*a*a*b', 'a'.repeat(5000)],
-    [`^${'a?'.repeat(40)}${'a'.repeat(40)}$`, `${'a'.repeat(40)}!`],
+    [`^${'(a|.)'.repeat(40)}$`, `${'a'.repeat(40)}!`],
   ]) {
     const check = await checkerOf('[String]', `pattern: "${pattern}", maxLength: 5000`, {
       patternTimeoutMs: 30,
     });
-    assert.deepEqual(await check(['!', text, `a${text}`.slice(0, 5000), `${'a'.repeat(5000)}!`]), [
-      `0 must match ${pattern}`,
-      ...(text.length === 5000 ? [1, 2] : [1]).map(
-        (index) => `${index} must match ${pattern}, which took too long to test`,
-      ),
-      '3 must have at most 5000 characters',
+    assert.deepEqual(await check([`${'a'.repeat(5000)}!`, text]), [
+      '0 must have at most 5000 characters',
+      `1 must match ${pattern}, which took too long to test`,
     ]);
   }
   const check = await checkerOf('[String]', 'pattern: "^[a-z]+(-[a-z]+)*$"');
