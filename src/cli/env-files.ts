@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { parseEnv } from 'node:util';
 import { Report } from '../diagnostics/report.js';
@@ -27,7 +27,8 @@ export class EnvFiles {
   refresh(): void {
     const report = new Report();
     const entries = [...this.#isRequired]
-      .filter(([path, isRequired]) => isRequired || existsSync(path))
+      // A folder called .env is someone's Python environment.
+      .filter(([path, isRequired]) => isRequired || (existsSync(path) && !statSync(path).isDirectory()))
       .flatMap(([path]) => Object.entries(variablesIn(readText(path, report).text)));
     report.throwIfErrors();
     // Node reads --env-file too, wherever the flag stands, so an equal value is taken to be the file's.

@@ -36,6 +36,13 @@ export function withEnvFlag(command: Command): Command {
   });
 }
 
+/** Reads `.env` before the flags are, since PORT and HOST may be in it and `--env-file` wins over it. */
+export function readDotEnvFor(command: Command): void {
+  command.parent!.hook('preSubcommand', (_program, chosen) => {
+    if (chosen === command) ENV_FILES.add('.env', false);
+  });
+}
+
 export function withProjectFlags(command: Command): Command {
   return withEnvFlag(command)
     .option('--schema <path>', 'schema folder, file or glob; may be repeated (default: ./schema)', repeatable)

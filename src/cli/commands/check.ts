@@ -6,7 +6,7 @@ import { SchemaError } from '../../diagnostics/schema-error.js';
 import { plural } from '../../values/describe.js';
 import { readOptions } from '../config.js';
 import { exit, EXIT } from '../exit.js';
-import { addCommand, withProjectFlags, type ProjectFlags } from '../flags.js';
+import { addCommand, readDotEnvFor, withProjectFlags, type ProjectFlags } from '../flags.js';
 import { printDiagnostics, printLine, reserveStdout } from '../output.js';
 
 interface CheckFlags extends ProjectFlags {
@@ -21,6 +21,8 @@ export function addCheck(program: Command): void {
     'Report every problem that would stop start-up.',
     'check --json',
   );
+  // In production it must see what `serve` will see.
+  if (process.env.NODE_ENV !== 'production') readDotEnvFor(command);
   withProjectFlags(command)
     .option('--database', 'also start the plugins, so that sql() checks the schema against its database')
     .option('--json', 'write { ok, diagnostics } to stdout')

@@ -3,7 +3,14 @@ import type { Command } from 'commander';
 import { DEV_VARIABLE } from '../../http/ide.js';
 import { ENV_FILES } from '../env-files.js';
 import { EXIT, Problem } from '../exit.js';
-import { addCommand, hostNamesOf, withListenFlags, withProjectFlags, type ServingFlags } from '../flags.js';
+import {
+  addCommand,
+  readDotEnvFor,
+  hostNamesOf,
+  withListenFlags,
+  withProjectFlags,
+  type ServingFlags,
+} from '../flags.js';
 import { HOSTS_VARIABLE } from '../../http/allowed-hosts.js';
 
 export function addDev(program: Command): void {
@@ -12,10 +19,7 @@ export function addDev(program: Command): void {
   const command = withListenFlags(
     withProjectFlags(addCommand(program, 'dev [app]', description, 'dev app.ts')),
   );
-  // Before the flags are read, since PORT and HOST may be in it.
-  program.hook('preSubcommand', (_program, chosen) => {
-    if (chosen === command) ENV_FILES.add('.env', false);
-  });
+  readDotEnvFor(command);
   command.action(dev);
 }
 

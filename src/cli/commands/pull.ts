@@ -9,9 +9,8 @@ import { displayPath } from '../../diagnostics/places.js';
 import { SchemaError } from '../../diagnostics/schema-error.js';
 import { toList } from '../../values/collections.js';
 import { readSchemaOptions } from '../config.js';
-import { ENV_FILES } from '../env-files.js';
 import { exit, EXIT, Problem } from '../exit.js';
-import { addCommand, repeatable, withProjectFlags, type ProjectFlags } from '../flags.js';
+import { addCommand, readDotEnvFor, repeatable, withProjectFlags, type ProjectFlags } from '../flags.js';
 import { printDiagnostics, printLine } from '../output.js';
 import { addressOf } from '../pull/address.js';
 import { connect } from '../pull/connect.js';
@@ -34,10 +33,7 @@ export function addPull(program: Command): void {
   const command = withProjectFlags(
     addCommand(program, 'pull [url]', description, 'pull postgres://localhost/shop --table orders'),
   );
-  // Before the flags are read, so that --env-file wins.
-  program.hook('preSubcommand', (_program, chosen) => {
-    if (chosen === command) ENV_FILES.add('.env', false);
-  });
+  readDotEnvFor(command);
   command
     .option(
       '--table <name>',

@@ -6,7 +6,7 @@ import { messageOf } from '../../values/describe.js';
 import { isRecord } from '../../values/guards.js';
 import { readOptions } from '../config.js';
 import { exit, EXIT, Problem } from '../exit.js';
-import { addCommand, repeatable, withEnvFlag } from '../flags.js';
+import { addCommand, readDotEnvFor, repeatable, withEnvFlag } from '../flags.js';
 import { printLine, reserveStdout } from '../output.js';
 
 interface TokenFlags {
@@ -27,6 +27,7 @@ export function addToken(program: Command): void {
     "Sign a token for local use, with the settings of the config's auth plugin.",
     'token --sub ann --role admin',
   );
+  readDotEnvFor(command);
   withEnvFlag(command)
     .option('--sub <id>', 'the user', 'local-user')
     .option('--role <name>', 'a role; may be repeated', repeatable)
