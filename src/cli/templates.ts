@@ -1,42 +1,51 @@
 import { basename } from 'node:path';
 import { MANIFEST, ownSourceFor } from './manifest.js';
 
-const json = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
+export const json = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
 
 export const GITIGNORE = 'node_modules/\n.env\n';
 
-export function projectFiles(folder: string): Record<string, string> {
+type Section = Readonly<Record<string, string | undefined>>;
+
+interface Package extends Record<'scripts' | 'dependencies' | 'devDependencies', Section> {
+  readonly name: string;
+  readonly private: boolean;
+  readonly type: string;
+}
+
+export function packageOf(folder: string): Package {
   const { express, graphql, typescript } = MANIFEST.devDependencies;
   return {
-    'package.json': json({
-      name:
-        basename(folder)
-          .toLowerCase()
-          .replace(/[^a-z0-9]+/g, '-')
-          .replace(/^-|-$/g, '') || 'api',
-      private: true,
-      type: 'module',
-      scripts: {
-        dev: 'graphfold dev',
-        start: 'graphfold serve',
-        check: 'graphfold check && graphfold types --check && tsc',
-      },
-      dependencies: { express, graphfold: ownSourceFor(folder), graphql },
-      devDependencies: { typescript },
-    }),
-    'tsconfig.json': json({
-      compilerOptions: {
-        target: 'es2023',
-        module: 'preserve',
-        types: ['node'],
-        strict: true,
-        skipLibCheck: true,
-        noEmit: true,
-      },
-    }),
-    '.gitignore': GITIGNORE,
+    name:
+      basename(folder)
+        .toLowerCase()
+        .replace(/[^a-z0-9]+/g, '-')
+        .replace(/^-|-$/g, '') || 'api',
+    private: true,
+    type: 'module',
+    scripts: {
+      dev: 'graphfold dev',
+      start: 'graphfold serve',
+      check: 'graphfold check && graphfold types --check && tsc',
+    },
+    dependencies: { express, graphfold: ownSourceFor(folder), graphql },
+    devDependencies: { typescript },
   };
 }
+
+export const PROJECT_FILES = {
+  'tsconfig.json': json({
+    compilerOptions: {
+      target: 'es2023',
+      module: 'preserve',
+      types: ['node'],
+      strict: true,
+      skipLibCheck: true,
+      noEmit: true,
+    },
+  }),
+  '.gitignore': GITIGNORE,
+};
 
 export const CONFIG = {
   'graphfold.config.ts': `import type { Options } from 'graphfold';

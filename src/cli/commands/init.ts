@@ -4,10 +4,11 @@ import type { Command } from 'commander';
 import { CONFIG_FILES } from '../../api/config.js';
 import { displayPath } from '../../diagnostics/places.js';
 import { generateTypes } from '../../typegen/generate.js';
+import { commandsForCheck, completePackage } from '../complete-package.js';
 import { exit, EXIT } from '../exit.js';
 import { addCommand } from '../flags.js';
 import { printLine } from '../output.js';
-import { CONFIG, projectFiles, SAMPLE } from '../templates.js';
+import { CONFIG, json, packageOf, PROJECT_FILES, SAMPLE } from '../templates.js';
 import { loadCheckedShape } from '../types-file.js';
 import { writeIfAbsent } from '../write-file.js';
 
@@ -15,7 +16,7 @@ export function addInit(program: Command): void {
   addCommand(
     program,
     'init [folder]',
-    'Write a small TypeScript project. No file is overwritten.',
+    'Write a small TypeScript project. Nothing of yours is overwritten.',
     'init my-api',
   ).action(init);
 }
@@ -35,7 +36,10 @@ async function init(given: string | undefined): Promise<void> {
   const hasFiles = (name: string): boolean =>
     existsSync(join(folder, name)) && readdirSync(join(folder, name)).length > 0;
 
-  write(projectFiles(folder));
+  if (completePackage(folder))
+    printLine(`Added scripts and settings to ${displayPath(join(folder, 'package.json'))}`);
+  else write({ 'package.json': json(packageOf(folder)) });
+  write(PROJECT_FILES);
   // A second config would be read in place of the first, and the sample could clash with a real schema.
   if (!CONFIG_FILES.some((name) => existsSync(join(folder, name)))) write(CONFIG);
   if (hasFiles('schema') || hasFiles('resolvers')) {
@@ -47,6 +51,7 @@ async function init(given: string | undefined): Promise<void> {
   }
   const steps = [
     ...(folder === process.cwd() ? [] : [`cd ${displayPath(folder)}`]),
+    ...commandsForCheck(folder),
     'npm install',
     'npx graphfold dev',
   ];
