@@ -41,7 +41,11 @@ test('every link leads to a page and a heading, and the README lists every page'
 });
 
 const blocks = pages.flatMap(blocksOf);
-const programs = blocks.filter(({ language }) => /^[jt]s$/.test(language));
+// The tutorial is a project of its own, which scripts/tutorial/follow.js compiles and runs.
+const programs = pages
+  .filter((page) => page !== 'docs/tutorial.md')
+  .flatMap(blocksOf)
+  .filter(({ language }) => /^[jt]s$/.test(language));
 
 test('every example of SDL or JSON parses', () => {
   const readers = { graphql: parse, json: JSON.parse };
