@@ -1,3 +1,4 @@
+// An example: this, schema/ and resolvers/ are the bookshop that `npm start` serves. See examples/README.md.
 import type { Options } from 'graphfold';
 
 export default {
