@@ -16,6 +16,7 @@ import { middlewareTypesOf } from './middleware-types.js';
 import { contextOf, pluginExportsOf } from './plugin-types.js';
 import { COMPLETE, HEADER, HELPERS } from './prelude.js';
 import { ResolverTypes } from './resolver-types.js';
+import { tableTypesOf } from './table-rows.js';
 import { interfaceOf, member } from './text.js';
 import { TypeMap } from './type-map.js';
 
@@ -40,7 +41,7 @@ export function generateTypes(schema: GraphQLSchema, options: Options, outPath: 
   );
   const added = plugins.flatMap((plugin) => plugin.addedTypes ?? []);
   const scalars = Object.assign({}, ...added.map((own) => own.scalars), settings.scalars) as ScalarTypes;
-  const types = new TypeMap(schema, { ...settings, scalars }, outPath, report);
+  const types = new TypeMap(schema, { ...settings, scalars }, tableTypesOf(schema, plugins), outPath, report);
   const resolverTypes = new ResolverTypes(
     schema,
     types,
@@ -82,6 +83,7 @@ export function generateTypes(schema: GraphQLSchema, options: Options, outPath: 
       own.filter(isObjectType).map((type) => member(type.name, resolverTypes.parentOf(type), false)),
     ),
     ...extras,
+    ...types.rowDeclarations(),
     COMPLETE,
     HELPERS,
   ];

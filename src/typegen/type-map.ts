@@ -10,9 +10,12 @@ import type { Report } from '../diagnostics/report.js';
 import type { TypeOptions } from '../hooks/type-options.js';
 import { Names } from './names.js';
 import { isReference, References } from './references.js';
+import { TABLE_ROW } from './table-rows.js';
 
 /** `input` is what a resolver is given, `result` what it may return, and `member` what a parent holds. */
 export type Use = 'input' | 'result' | 'member';
+
+const ROW_KEY = 'table row';
 
 const BUILT_IN = new Map([
   ['String', 'string'],
@@ -27,8 +30,15 @@ export class TypeMap {
   readonly names: Names;
   readonly references: References;
   readonly #options: TypeOptions;
+  readonly #tables: ReadonlySet<string>;
 
-  constructor(schema: GraphQLSchema, options: TypeOptions, outPath: string, report: Report) {
+  constructor(
+    schema: GraphQLSchema,
+    options: TypeOptions,
+    tables: ReadonlySet<string>,
+    outPath: string,
+    report: Report,
+  ) {
     const { context = '', models = {}, scalars = {}, payloads = {} } = options;
     const written = [
       context,
@@ -44,6 +54,7 @@ export class TypeMap {
     );
     this.references = new References(outPath, this.names, report);
     this.#options = options;
+    this.#tables = tables;
     // The schema's own types get first pick.
     for (const type of Object.values(schema.getTypeMap())) if (!isScalarType(type)) this.names.for(type.name);
   }
@@ -51,6 +62,13 @@ export class TypeMap {
   modelOf({ name }: GraphQLNamedType): string | undefined {
     const { models = {} } = this.#options;
     return Object.hasOwn(models, name) ? this.references.typeOf(models[name]!) : undefined;
+  }
+
+  /** The helper that results name, if there are tables. */
+  rowDeclarations(): string[] {
+    return this.#tables.size > 0
+      ? [`export type ${this.names.for(ROW_KEY, 'TableRow')} = ${TABLE_ROW};`]
+      : [];
   }
 
   payloadOf(fieldName: string): string | undefined {
@@ -70,6 +88,8 @@ export class TypeMap {
       return `${use === 'member' ? 'readonly ' : ''}${/^[\w.]+$/.test(item) ? item : `(${item})`}[]`;
     }
     const { name } = type as GraphQLNamedType;
+    if (use === 'result' && this.#tables.has(name) && !this.modelOf(type as GraphQLNamedType))
+      return `${this.names.for(name)} | ${this.names.for(ROW_KEY, 'TableRow')}`;
     if (!isScalarType(type)) return this.names.for(name);
     const { scalars = {} } = this.#options;
     if (!Object.hasOwn(scalars, name))

@@ -210,6 +210,41 @@ test("--check tells stale from current, and a user's file is never overwritten",
   );
 });
 
+test('a resolver may return a row or a key for a type with @table, and its parent is whole', async () => {
+  const folder = makeProject({
+    ...PACKAGE,
+    'schema/a.graphql': `
+      type Note @table { id: ID!, text: String!, size: Int }  type Tag @table { id: ID! }  type TableRow { n: Int! }
+      type Query { one: Note, all: [Note!]!, tag: Tag, plain: TableRow }`,
+    'graphfold.config.mjs': `
+      import { sql } from 'graphfold/sql';
+      export default { plugins: [sql({})], types: { models: { Tag: '{ tag_id: number }' } } };`,
+    'uses.ts': `
+      import type { Resolvers } from './resolvers/_types.js';
+      interface Stored { note_id: number }
+      declare const stored: Stored;
+      export const uses: Resolvers[] = [
+        { Query: { one: () => ({ id: 5 }), all: (_root, _args, { db }) => db.selectFrom('note').selectAll().execute() } },
+        { Query: { one: async () => stored, all: () => [stored] } },
+        { Note: { size: (note) => note.text.length } },
+        // @ts-expect-error
+        { Query: { one: async () => 'text' } },
+        // @ts-expect-error
+        { Query: { one: () => [stored] } },
+        // @ts-expect-error
+        { Query: { all: () => stored } },
+        // @ts-expect-error
+        { Query: { tag: () => ({ id: 5 }) } },
+        // @ts-expect-error
+        { Query: { plain: () => ({ id: 5 }) } },
+        // @ts-expect-error
+        { Note: { size: (note) => note.missing } },
+      ];`,
+  });
+  await generate(folder);
+  await assertCompiles(folder);
+});
+
 test('--stubs writes modules that compile and load, beside what is there', async () => {
   const mine = 'export const Query = { done: () => 1 };';
   const folder = makeProject({

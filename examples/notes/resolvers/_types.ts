@@ -38,7 +38,7 @@ export interface MutationResolvers {
   signUp?: FieldResolver<string, unknown, MutationSignUpArgs>;
   /** Gives a token that lasts an hour. */
   logIn?: FieldResolver<string, unknown, MutationLogInArgs>;
-  addNote?: FieldResolver<Note, unknown, MutationAddNoteArgs>;
+  addNote?: FieldResolver<Note | TableRow, unknown, MutationAddNoteArgs>;
   __isTypeOf?: Hook<boolean, any>;
 }
 
@@ -64,7 +64,7 @@ export interface NoteConnection {
 }
 
 export interface NoteConnectionResolvers {
-  nodes?: FieldResolver<List<Note>, NoteConnection>;
+  nodes?: FieldResolver<List<Note | TableRow>, NoteConnection>;
   edges?: FieldResolver<List<NoteEdge>, NoteConnection>;
   pageInfo?: FieldResolver<PageInfo, NoteConnection>;
   /** Of all pages together. */
@@ -80,7 +80,7 @@ export interface NoteEdge {
 
 export interface NoteEdgeResolvers {
   cursor?: FieldResolver<string, NoteEdge>;
-  node?: FieldResolver<Note, NoteEdge>;
+  node?: FieldResolver<Note | TableRow, NoteEdge>;
   __isTypeOf?: Hook<boolean, any>;
 }
 
@@ -122,7 +122,7 @@ export interface QueryNotesArgs {
 
 export interface QueryResolvers {
   me?: FieldResolver<Account | null | undefined, unknown>;
-  note?: FieldResolver<Note | null | undefined, unknown, QueryNoteArgs>;
+  note?: FieldResolver<Note | TableRow | null | undefined, unknown, QueryNoteArgs>;
   notes?: FieldResolver<NoteConnection, unknown, QueryNotesArgs>;
   __isTypeOf?: Hook<boolean, any>;
 }
@@ -144,7 +144,7 @@ export interface StringFilter {
 export type Subscription = object;
 
 export interface SubscriptionResolvers {
-  noteAdded?: SubscriptionResolver<'noteAdded', Note>;
+  noteAdded?: SubscriptionResolver<'noteAdded', Note | TableRow>;
   __isTypeOf?: Hook<boolean, any>;
 }
 
@@ -222,6 +222,8 @@ export type Directives = {
 
 export type Policies = {
 };
+
+export type TableRow = { readonly [column: string]: any; then?: undefined; [Symbol.iterator]?: undefined };
 
 type Gives<R> = R extends (...args: never[]) => infer Result ? Result : never;
 
