@@ -286,7 +286,7 @@ test('every command has help with an example', async () => {
   const names = [...(await run(folder, ['--help'])).stdout.matchAll(/^ {2}([a-z]+) /gm)]
     .map(([, name]) => name)
     .filter((name) => !/help|graphfold/.test(name));
-  assert.equal(names.length, 9);
+  assert.equal(names.length, 10);
   for (const name of names)
     assert.match((await run(folder, [name, '--help'])).stdout, new RegExp(`Example:\n {2}graphfold ${name}`));
 });
