@@ -80,7 +80,7 @@ export class PluginRun {
       if (response.stream) response.stream.rework = (payload) => runSteps(this.#rework(payload));
     }
     // Reading a ready response's body would parse it.
-    if (this.#observers?.length !== 0) yield* this.#end(response);
+    if (this.#observers?.some((observer) => observer.end !== undefined) ?? true) yield* this.#end(response);
     return response;
   }
 
