@@ -4,6 +4,7 @@ import { RedisCacheStore, type SharedCacheStore } from './cache-store.js';
 import { Cluster } from './cluster.js';
 import { Connection } from './connection.js';
 import { ignore } from './errors.js';
+import { RedisRateLimitStore, type SharedRateLimitStore } from './rate-limit-store.js';
 import { SingleServer } from './servers.js';
 import { RedisStore } from './store.js';
 import { RedisTransport } from './transport.js';
@@ -28,6 +29,8 @@ export interface RedisBackend {
   readonly store: PersistedStore;
   /** For `cache({ store })`. */
   readonly cacheStore: SharedCacheStore;
+  /** For `rateLimit({ store })`. */
+  readonly rateLimitStore: SharedRateLimitStore;
   close(): void;
 }
 
@@ -40,10 +43,11 @@ const UNCONNECTED: RedisBackend = {
   },
   store: { get: () => undefined, set: ignore },
   cacheStore: { read: refuse, write: refuse, evict: refuse },
+  rateLimitStore: { charge: refuse },
   close: ignore,
 };
 
-/** Shares events and automatic persisted queries between replicas. It connects in the background. */
+/** Shares events, persisted queries, cached results and rate limits between replicas. It connects in the background. */
 export function redis(url: string | undefined, options: RedisOptions = {}): RedisBackend {
   if (isSchemaOnly()) return UNCONNECTED;
   if (typeof url !== 'string' || !/^(rediss?:\/\/|\/)/.test(url)) {
@@ -77,6 +81,7 @@ export function redis(url: string | undefined, options: RedisOptions = {}): Redi
     transport: new RedisTransport(connection, servers, prefix, onError),
     store: new RedisStore(connection, prefix, storeBytes, onError),
     cacheStore: new RedisCacheStore(connection, prefix),
+    rateLimitStore: new RedisRateLimitStore(connection, prefix),
     close: () => servers.close(),
   };
 }
