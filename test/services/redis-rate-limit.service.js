@@ -53,10 +53,10 @@ for (const cluster of [false, true]) {
       }
     }
     assert.deepEqual(stored, {
-      [`graphfold:rate:v1:{oVyfUY2mD25p49XC-YbcQg}:requests:${HOUR}`]: '5',
-      [`graphfold:rate:v1:{oVyfUY2mD25p49XC-YbcQg}:cost:${HOUR}`]: '8',
-      [`graphfold:rate:v1:{login}:Query:5:${HOUR}:email:UFf2_b6KPIODbBl5QPtrsg`]: '5',
-      [`graphfold:rate:v1:{login}:Query:999:${HOUR}:@client:oVyfUY2mD25p49XC-YbcQg`]: '5',
+      [`graphfold:rate:v1:{oVyfUY2mD25p49XC-YbcQv}:requests:${HOUR}`]: '5',
+      [`graphfold:rate:v1:{oVyfUY2mD25p49XC-YbcQv}:cost:${HOUR}`]: '8',
+      [`graphfold:rate:v1:{login}:Query:5:${HOUR}:email:UFf2_b6KPIODbBl5QPtrsq`]: '5',
+      [`graphfold:rate:v1:{login}:Query:999:${HOUR}:@client:oVyfUY2mD25p49XC-YbcQv`]: '5',
     });
   });
 }

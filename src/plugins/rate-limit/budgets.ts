@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import { GraphQLError } from 'graphql';
 import type { PluginOperation } from '../../index.js';
 import { andThen, getOrCreate, type MaybePromise } from '../../plugin.js';
-import type { Clients } from './clients.js';
+import type { Caller, Clients } from './clients.js';
 import { millisecondsOf, refusal } from './rate.js';
 import type { RateLimitCharge, RateLimitStore } from './store.js';
 import { Tally, type Observer } from './tally.js';
@@ -24,7 +24,8 @@ export class Budgets {
   readonly #cost: Budget | undefined;
   readonly #clients: Clients;
   readonly #store: RateLimitStore;
-  readonly #tallies = new WeakMap<IncomingMessage, Tally>();
+  /** Only for ready-made contexts: an entry for every request would keep each alive into the old generation. */
+  readonly #callers = new WeakMap<IncomingMessage, Caller>();
 
   constructor(
     { requests, cost }: Partial<Record<'requests' | 'cost', RateLimitBudget>>,
@@ -44,7 +45,9 @@ export class Budgets {
   /** An invalid operation counts as a request too. */
   observe({ context, req }: Pick<PluginOperation, 'context' | 'req'>): Observer | undefined {
     if (!this.#requests) return undefined;
-    const tally = getOrCreate(this.#tallies, req, () => new Tally(() => this.#charge(context, req, 0)));
+    const caller = this.#callerOf(context, req);
+    const tally = caller.tally ?? new Tally(() => this.#charge(context, caller, 0));
+    caller.tally = tally;
     return tally.observe();
   }
 
@@ -59,14 +62,20 @@ export class Budgets {
         { extensions: { code: 'LIMIT_EXCEEDED', limit: 'rateLimit.cost', max: budget.max } },
       );
     }
-    this.#tallies.get(req)?.noteCharge();
-    return andThen(this.#charge(context, req, cost), (waitMs) => {
+    const caller = this.#callerOf(context, req);
+    caller.tally?.noteCharge();
+    return andThen(this.#charge(context, caller, cost), (waitMs) => {
       if (waitMs > 0) throw refusal('The rate limit is reached.', waitMs, 429);
     });
   }
 
-  #charge(context: unknown, req: IncomingMessage, cost: number): MaybePromise<number> {
-    return andThen(this.#clients.keyOf(context, this.#clients.callerOf(context, req)), (client) => {
+  #callerOf(context: unknown, req: IncomingMessage): Caller {
+    const caller = this.#clients.callerOf(context, req);
+    return caller.isInContext ? caller : getOrCreate(this.#callers, req, () => caller);
+  }
+
+  #charge(context: unknown, caller: Caller, cost: number): MaybePromise<number> {
+    return andThen(this.#clients.keyOf(context, caller), (client) => {
       const charges: RateLimitCharge[] = [];
       if (this.#requests) charges.push(chargeOf(this.#requests, client, 1));
       if (this.#cost && cost > 0) charges.push(chargeOf(this.#cost, client, cost));

@@ -2,6 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import { andThen, isRecord, type MaybePromise } from '../../plugin.js';
 import { networkOf } from './address.js';
 import { digestOf } from './rate.js';
+import type { Tally } from './tally.js';
 
 type Request = Partial<IncomingMessage> & { readonly ip?: unknown };
 export type KeyOption = (context: unknown, req: Request | undefined) => unknown;
@@ -12,11 +13,14 @@ const UNKNOWN = `rateLimit() found neither a user nor an address, so all such op
 /** What is remembered for the length of one request. */
 export class Caller {
   readonly req: Request | undefined;
+  readonly isInContext: boolean;
+  tally: Tally | undefined = undefined;
   key: MaybePromise<string> | undefined = undefined;
   /** Of arguments, since one long variable may be given to many aliases. */
   digests: Map<unknown, string> | undefined = undefined;
 
-  constructor(req: Request | undefined) {
+  constructor(req: Request | undefined, isInContext = false) {
+    this.isInContext = isInContext;
     this.req = req;
   }
 }
@@ -33,7 +37,7 @@ export class Clients {
 
   /** A resolver gets only the context, which need not have `req`. The key must wait, as `auth()` may come later. */
   contextFor(req: Request): object {
-    return { [this.#member]: new Caller(req) };
+    return { [this.#member]: new Caller(req, true) };
   }
 
   /** A context that was given ready-made has no caller. */

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { GraphQLError } from 'graphql';
 
 const UNIT_MS: Readonly<Record<string, number>> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
@@ -12,7 +12,7 @@ export function millisecondsOf(window: unknown): number | undefined {
 }
 
 export function digestOf(text: string): string {
-  return createHash('sha256').update(text).digest().toString('base64url', 0, 16);
+  return hash('sha256', text, 'base64url').slice(0, 22);
 }
 
 /** Only the refusal of a whole operation has a status, since a field's neighbours may have run. */

@@ -20,19 +20,30 @@ export class Tally {
   }
 
   observe(): Observer {
-    const observer: Observer = {
-      around: (execute) => {
-        // A cached response would be parsed for it.
-        observer.end = undefined;
-        this.#settle();
-        return execute();
-      },
-      end: () => this.#settle(),
-    };
-    return observer;
+    return new Settler(this);
+  }
+
+  settle(): unknown {
+    return this.#credit > 0 ? this.#credit-- : this.#chargeOne();
+  }
+}
+
+class Settler implements Observer {
+  readonly #tally: Tally;
+  end: (() => unknown) | undefined = this.#settle.bind(this);
+
+  constructor(tally: Tally) {
+    this.#tally = tally;
+  }
+
+  around<T>(execute: () => T): T {
+    // A cached response would be parsed for it.
+    this.end = undefined;
+    this.#settle();
+    return execute();
   }
 
   #settle(): unknown {
-    return this.#credit > 0 ? this.#credit-- : this.#chargeOne();
+    return this.#tally.settle();
   }
 }
