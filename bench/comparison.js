@@ -109,7 +109,7 @@ for (const [name, start] of Object.entries(SERVERS)) {
     ),
   ];
   for (const [request, holds] of Object.values(CHECKS))
-    answers[name].push(holds(await (await fetch(url, { method: 'POST', ...request })).text()));
+    answers[name].push(holds(await (await fetch(url, Object.assign({ method: 'POST' }, request))).text()));
 }
 printTable(
   ['With default options', ...Object.keys(SERVERS)],

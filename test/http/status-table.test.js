@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import { test } from 'node:test';
 import { auth } from 'graphfold/auth';
+import { rateLimit } from 'graphfold/rate-limit';
 import { uploads } from 'graphfold/uploads';
 import { CLI, startServer } from '../support/cli.js';
 import { makeProject, REPOSITORY } from '../support/project.js';
@@ -40,6 +41,11 @@ const CAUSES = {
     headers: { authorization: 'Bearer no' },
   },
   FORBIDDEN: { flags: ['--allow-host', 'a.test'], headers: { host: 'b.test' } },
+  RATE_LIMITED: {
+    options: {
+      plugins: [rateLimit({ requests: { max: 1, window: '1h' }, store: { charge: () => 60_000 } })],
+    },
+  },
   SERVICE_UNAVAILABLE: {
     isClosed: true,
     body: { query: 'subscription { s }' },
