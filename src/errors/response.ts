@@ -19,6 +19,8 @@ export interface GraphQLResponse {
   readonly freshness?: Freshness | undefined;
   /** The body as it is sent, for as long as no plugin can have changed it. */
   json?: Uint8Array | undefined;
+  /** `serialize` writes `data` as the operation selects it, and would miss a key that was added. */
+  isShapeAssumed?: boolean | undefined;
   /** A faster `toJson` for this very body. */
   serialize?: ((body: FormattedExecutionResult) => string | EncodedJson) | undefined;
 }

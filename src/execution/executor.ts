@@ -52,6 +52,7 @@ export class Executor {
     if (result.errors && result.data === undefined) throw new RequestError('BAD_USER_INPUT', result.errors);
     const response = this.#formatter.result(result);
     response.serialize = compiled?.serialize;
+    response.isShapeAssumed = compiled?.usesWriter;
     if (budget.hasSideEffects) response.hasSideEffects = true;
     if (!compiled || !isSurelySmall(budget, compiled.longestKey, response.body.errors))
       checkResponseSize(response.body, budget);

@@ -135,7 +135,7 @@ export class PluginRun {
     };
     // An observer may change the result in place, and the fast ways to write it would not notice.
     response.json = undefined;
-    if (!response.serialize) tell();
+    if (!response.serialize || !response.isShapeAssumed) tell();
     else if (touchesData(response.body, tell)) response.serialize = undefined;
   }
 }

@@ -45,12 +45,19 @@ export class Compiled {
   }
 
   /** The size of the last result picks the way. */
-  readonly serialize = (result: FormattedExecutionResult): string | EncodedJson => {
-    const json =
-      (this.#lastLength >= WRITER_FROM_BYTES && result.data && this.#tryWriter(result)) || toJson(result);
+  get usesWriter(): boolean {
+    return this.#lastLength >= WRITER_FROM_BYTES;
+  }
+
+  readonly write = (result: FormattedExecutionResult): string | EncodedJson =>
+    this.#noting((result.data && this.#tryWriter(result)) || toJson(result));
+
+  readonly stringify = (result: FormattedExecutionResult): string => this.#noting(toJson(result));
+
+  #noting<Json extends string | EncodedJson>(json: Json): Json {
     this.#lastLength = json.length;
     return json;
-  };
+  }
 
   #tryWriter(result: FormattedExecutionResult): EncodedJson | undefined {
     const out = new JsonWriter(Math.min(this.#lastLength + 512, LARGEST_FIRST_BUFFER));

@@ -28,11 +28,14 @@ export interface Execution {
   readonly longestKey: number;
   readonly result: MaybePromise<ExecutionResult>;
   readonly serialize: GraphQLResponse['serialize'];
+  readonly usesWriter: boolean;
 }
 
 interface Runner {
   readonly longestKey: number;
-  readonly serialize?: GraphQLResponse['serialize'];
+  readonly usesWriter?: boolean;
+  readonly write?: GraphQLResponse['serialize'];
+  readonly stringify?: GraphQLResponse['serialize'];
   execute(inputs: RunInputs): MaybePromise<ExecutionResult>;
 }
 
@@ -66,7 +69,9 @@ export class HotOperations {
       hideSuggestions,
       budget,
     };
-    return { result: runner.execute(inputs), serialize: runner.serialize, longestKey: runner.longestKey };
+    const { usesWriter = false, longestKey } = runner;
+    const serialize = usesWriter ? runner.write : runner.stringify;
+    return { result: runner.execute(inputs), serialize, usesWriter, longestKey };
   }
 
   #runnerFor(operation: Operation, variables: Variables): Runner | undefined {
