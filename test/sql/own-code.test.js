@@ -23,6 +23,7 @@ testOnEachPath("a user's resolver, middleware or batch gets whole rows", async (
           note: (track) => `${typeof track.id} ${track.track_id} ${track.secret_note}`,
           rank: batch((tracks) => tracks.map(({ name }) => name.length * 10 + tracks.length)),
         },
+        Album: { __isTypeOf: (album) => 'title' in album },
         Playlist: { name: ({ name }) => name.toUpperCase() },
         TrackConnection: { composers: ({ nodes }) => nodes.map(({ composer }) => composer) },
       },
@@ -33,10 +34,10 @@ testOnEachPath("a user's resolver, middleware or batch gets whole rows", async (
     },
   );
   assert.deepEqual(
-    await data(`{ track(id: 2) { note } a: tracks(first: 2) { edges { node { rank } } } b: tracks(last: 2) { composers }
+    await data(`{ track(id: 2) { note album { __typename } } a: tracks(first: 2) { edges { node { rank } } } b: tracks(last: 2) { composers }
       artists { albums { title } } playlists { name } }`),
     {
-      track: { note: 'string 2 two' },
+      track: { note: 'string 2 two', album: { __typename: 'Album' } },
       a: { edges: [{ node: { rank: 52 } }, { node: { rank: 52 } }] },
       b: { composers: [null, 'Björk'] },
       artists: [{ albums: [{ title: 'Post by 2' }] }],

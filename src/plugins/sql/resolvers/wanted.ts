@@ -30,7 +30,7 @@ export type IsPlain = (typeName: string, fieldName: string) => boolean;
 
 export function wantedOf(field: BoundField, infos: readonly GraphQLResolveInfo[], isPlain: IsPlain): Wanted {
   const { entity } = field;
-  let isWhole = !isPlain(field.owner.name, field.field.name);
+  let isWhole = !isPlain(field.owner.name, field.field.name) || Boolean(entity.type.isTypeOf);
   const below = (typeName: string, parents: readonly FieldNode[]): ReadonlyMap<string, FieldNode[]> => {
     const fields = fieldsBelow(parents, infos[0]!);
     for (const name of fields.keys()) isWhole ||= !isPlain(typeName, name);
