@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
 import { test } from 'node:test';
+import { MapperKind, mapSchema } from '@graphql-tools/utils';
 import { GraphQLError } from 'graphql';
 import { createClient } from 'graphql-ws';
 import { auth } from 'graphfold/auth';
@@ -139,6 +140,20 @@ test('what is private or guarded is kept for one session, and never outlives its
   assert.deepEqual([await codeFor({}), await codeFor(await as('ann', []))], ['UNAUTHENTICATED', 'FORBIDDEN']);
   t.mock.timers.tick(101_000);
   assert.equal(await codeFor(ann), 'UNAUTHENTICATED');
+});
+
+test('a field stays private when a transform makes it anew', async (t) => {
+  const transform = (schema) =>
+    mapSchema(schema, { [MapperKind.OBJECT_FIELD]: ({ type, args, resolve }) => ({ type, args, resolve }) });
+  const shop = await serveShop(t, undefined, { transform });
+  for (const [field, scope] of [
+    ['title', 'public'],
+    ['mine', 'private'],
+  ])
+    assert.equal(
+      (await shop.get({ query: `{ book(id: 1) { ${field} } }` })).headers.get('cache-control'),
+      `max-age=60, ${scope}`,
+    );
 });
 
 testOnEachPath('invalidate and mutations evict what they touch', async (t, serve) => {

@@ -141,3 +141,21 @@ export function checkHints(schema: GraphQLSchema, problems: Problems): void {
       'Add @cacheControl(maxAge: 60) to a type or a field.',
     );
 }
+
+/** Gives a function that marks, in a transformed schema, the fields of the same names as this one's private fields. */
+export function rememberPrivate(schema: GraphQLSchema): (transformed: GraphQLSchema) => void {
+  const found = Object.values(schema.getTypeMap())
+    .filter(isObjectType)
+    .flatMap((type) =>
+      Object.values(type.getFields())
+        .filter((field) => isPrivate(type, field, schema))
+        .map(({ name }) => [type.name, name] as const),
+    );
+  return (transformed) => {
+    for (const [typeName, name] of found) {
+      const type = transformed.getType(typeName);
+      const field = isObjectType(type) ? type.getFields()[name] : undefined;
+      if (field) field.extensions = { ...field.extensions, cache: { ...marksOf(field), isPrivate: true } };
+    }
+  };
+}

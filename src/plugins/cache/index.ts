@@ -4,10 +4,10 @@ import {
   type FormattedExecutionResult,
   type GraphQLSchema,
 } from 'graphql';
-import type { Plugin, PluginOperation } from '../../index.js';
+import type { Plugin, PluginOperation, Problems } from '../../index.js';
 import { checkPluginOptions, didYouMean, isRecord, shapes, toList, type MaybePromise } from '../../plugin.js';
 import { GuardedStore } from './guarded-store.js';
-import { checkHints, declareHints, objectTypesOf } from './hints.js';
+import { checkHints, declareHints, objectTypesOf, rememberPrivate } from './hints.js';
 import { MemoryStore } from './memory-store.js';
 import { Plans } from './plans.js';
 import { Results, type Execute } from './results.js';
@@ -56,6 +56,7 @@ export function cache(options: CacheOptions = {}): CachePlugin {
     { store, session: options.session?.bind(options), maxBytes: options.maxBytes ?? 64 * 2 ** 20 },
     plans,
   );
+  const startUps = new WeakMap<Problems, (transformed: GraphQLSchema) => void>();
   const schemas = new Set<GraphQLSchema>();
   const evict = async ({ changedTags }: Records): Promise<void> =>
     changedTags.length > 0 ? store.evict(changedTags) : undefined;
@@ -72,7 +73,12 @@ export function cache(options: CacheOptions = {}): CachePlugin {
   const plugin: Plugin = {
     name: 'cache',
     editSchema: declareHints,
-    finishSchema: checkHints,
+    finishSchema(schema, problems) {
+      checkHints(schema, problems);
+      startUps.set(problems, rememberPrivate(schema));
+    },
+    // A field that is made anew loses its directives, but keeps its guard.
+    afterTransform: (schema, problems) => startUps.get(problems)?.(schema),
     onStart: (schema) => void schemas.add(schema),
     aroundExecute: (operation, execute) =>
       operation.operation.operation === OperationTypeNode.MUTATION
