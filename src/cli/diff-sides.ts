@@ -14,6 +14,7 @@ import { mergeDefinitions } from '../sdl/merge.js';
 import { declaredName, type Declaration } from '../sdl/nodes.js';
 import { parseFiles, readGraphQLFiles } from '../sdl/read.js';
 import { EXIT, Problem } from './exit.js';
+import { withGeneratedTypes } from './generated.js';
 import { printDiagnostics } from './output.js';
 import { asPublished } from './published.js';
 
@@ -73,11 +74,10 @@ class SideReader {
     const kind = kindOf(source);
     if (kind === 'introspection')
       return mergeDefinitions(readIntrospection(source, this.report), this.report);
-    if (kind !== 'ref')
-      return mergeDefinitions(
-        readGraphQLFiles(selectorsOf([source]), 'schema', this.#options, this.report),
-        this.report,
-      );
+    if (kind !== 'ref') {
+      const written = readGraphQLFiles(selectorsOf([source]), 'schema', this.#options, this.report);
+      return kind === 'file' ? mergeDefinitions(written, this.report) : this.#merge(written);
+    }
     const { inline } = await this.#findSources();
     const selectors = schemaSelectorsOf(this.#options, inline.length > 0);
     if (inline.length > 0) {
@@ -87,20 +87,24 @@ class SideReader {
         'To see them, compare with the output of "graphfold print".',
       );
     }
-    return mergeDefinitions(
-      [...readAtRef(source, treeOfRef(source)!, selectors, this.#options, this.report), ...inline],
-      this.report,
-    );
+    return this.#merge([
+      ...readAtRef(source, treeOfRef(source)!, selectors, this.#options, this.report),
+      ...inline,
+    ]);
   }
 
-  /** Against other schema files it is the SDL as written, and otherwise the schema with what plugins add. */
+  /** Against other schema files it is the SDL as written with its generated types, and otherwise the whole schema. */
   async readProject(against: Kind): Promise<readonly Declaration[]> {
     if (against === 'folder' || against === 'ref') {
       const { files, inline } = await this.#findSources();
-      return mergeDefinitions([...parseFiles(files, this.#options, this.report), ...inline], this.report);
+      return this.#merge([...parseFiles(files, this.#options, this.report), ...inline]);
     }
     const { document } = await loadCheckedProject(this.#options);
     return (against === 'file' ? asPublished(document, this.#options.plugins) : document).definitions;
+  }
+
+  #merge(written: readonly DefinitionNode[]): Promise<readonly Declaration[]> {
+    return withGeneratedTypes(written, this.#options.plugins, this.report);
   }
 
   async #findSources(): Promise<WrittenSdl> {

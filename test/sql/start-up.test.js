@@ -6,7 +6,7 @@ import { auth } from 'graphfold/auth';
 import { sql } from 'graphfold/sql';
 import { run } from '../support/cli.js';
 import { createDatabase, MUSIC, tableProblemsOf } from '../support/database.js';
-import { makeProject, problemsOf, refusalOf } from '../support/project.js';
+import { makeProject, problemsOf, refusalOf, writeFiles } from '../support/project.js';
 
 const at = (message, ...places) => [message, ...places.map((place) => `schema/a.graphql:${place}`)];
 const TABLES = `${MUSIC};
@@ -157,4 +157,23 @@ test('print, types and check need no database, and check --database reads it', a
     checked.stderr + checked.stdout,
     /The table "album" has no column "price"\.\n {2}schema\/a\.graphql:1:52/,
   );
+});
+
+test('diff sees the generated types, in a folder as in a printed file', async () => {
+  const schema = (mark) => `type Album @table { title: String! @filter  year: Int ${mark} }
+    type Query { albums(where: AlbumFilter): [Album!]! @list }`;
+  const folder = makeProject({
+    'old/a.graphql': schema('@filter'),
+    'schema/a.graphql': schema(''),
+    'graphfold.config.mjs':
+      "import { sql } from 'graphfold/sql'; export default { plugins: [sql({ url: process.env.URL })] };",
+  });
+  writeFiles(folder, { 'old.graphql': (await run(folder, ['print', '--schema', 'old'])).stdout });
+  for (const old of ['old', 'old.graphql']) {
+    const { stdout, code } = await run(folder, ['diff', old]);
+    assert.deepEqual(
+      [code, stdout.match(/^breaking: .*/gm).sort()],
+      [1, ['breaking: AlbumFilter.year was removed.', 'breaking: IntFilter was removed.']],
+    );
+  }
 });
