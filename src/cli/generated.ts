@@ -1,10 +1,10 @@
-import { isTypeDefinitionNode, type DefinitionNode } from 'graphql';
+import { isTypeDefinitionNode, Kind, type DefinitionNode } from 'graphql';
 import { Report } from '../diagnostics/report.js';
 import type { Plugin } from '../hooks/plugin.js';
 import { StartUpHooks } from '../hooks/start-up.js';
 import { mergeDefinitions } from '../sdl/merge.js';
 import { declaredName, type Declaration } from '../sdl/nodes.js';
-import { treeOf } from '../sdl/syntax-tree.js';
+import { asPublished } from './published.js';
 
 /**
  * The SDL as written, with the types that plugins generate from it, such as a filter. A plugin's complaints are
@@ -19,12 +19,11 @@ export async function withGeneratedTypes(
   if (!plugins?.length || report.hasErrors) return merged;
   const complaints = new Report();
   const edited = await new StartUpHooks(plugins, complaints).editSchema(merged, written);
-  let printed = treeOf(edited);
   // A plugin that could not edit this version cannot print it either.
-  if (!complaints.hasErrors) for (const plugin of plugins) printed = plugin.printSchema?.(printed) ?? printed;
-  else if (plugins.some((plugin) => plugin.printSchema !== undefined)) return merged;
+  if (complaints.hasErrors && plugins.some((plugin) => plugin.printSchema !== undefined)) return merged;
+  const printed = asPublished({ kind: Kind.DOCUMENT, definitions: edited }, plugins);
   const defined = new Set(merged.filter(isTypeDefinitionNode).map(declaredName));
-  const generated = printed.ast.definitions
+  const generated = printed.definitions
     .filter(isTypeDefinitionNode)
     .filter((node) => !defined.has(declaredName(node)));
   const names = new Set(generated.map(declaredName));
