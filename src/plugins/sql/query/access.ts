@@ -3,7 +3,7 @@ import type { Column } from '../database/catalog.js';
 import { badInput } from '../errors.js';
 import { columnNamed, type Entity, type Relation } from '../model/entity.js';
 import { demand } from '../schema/guards.js';
-import { BadValue, parseValue } from '../values/parse.js';
+import { parseValue, unlessBad } from '../values/parse.js';
 import { all, any, type Condition, type RuleSlot } from './condition.js';
 import { readFilter, type Author } from './filter.js';
 
@@ -87,14 +87,9 @@ export class Access implements Author {
 
 /** One of them, for a list. A value that the column cannot hold matches nothing. */
 export function equalTo(column: Column, given: unknown): Condition {
-  const values = toList(given).flatMap((item) => {
-    try {
-      return [parseValue(column, item)];
-    } catch (error) {
-      if (error instanceof BadValue) return [];
-      throw error;
-    }
-  });
+  const values = toList(given)
+    .map((item) => unlessBad(() => parseValue(column, item)))
+    .filter((value) => value !== undefined);
   if (values.length === 1) return { kind: 'compare', column, operator: '=', value: values[0]! };
   return values.length > 0 && { kind: 'in', column, values };
 }

@@ -9,7 +9,7 @@ import type { BoundField } from '../model/bind-field.js';
 import { keyAmong, type Input } from '../model/bind-inputs.js';
 import type { Entity } from '../model/entity.js';
 import type { Match } from '../query/row-source.js';
-import { BadValue, parseValue } from '../values/parse.js';
+import { parseValue, unlessBad } from '../values/parse.js';
 import type { Complete } from './complete.js';
 import type { Args, Resolver } from './inherited.js';
 import { valueOfInput } from './inputs.js';
@@ -74,14 +74,8 @@ export function findResolver(field: BoundField, source: Source): Resolver {
   const { dialect } = source.database;
   const load = loaderOf(field, source);
   const fixed = equals.map(({ column }) => column);
-  const cellOf = ({ column }: Input, value: unknown): Cell | undefined => {
-    try {
-      return dialect.operandOf(column, parseValue(column, value));
-    } catch (error) {
-      if (error instanceof BadValue) return undefined;
-      throw error;
-    }
-  };
+  const cellOf = ({ column }: Input, value: unknown): Cell | undefined =>
+    unlessBad(() => dialect.operandOf(column, parseValue(column, value)));
   const hasKey = keyAmong(values.all, entity, fixed) !== undefined;
   return (_parent, args, context, info) => {
     const given = values.all.filter((input) => (valueOfInput(input, args) ?? undefined) !== undefined);

@@ -2,7 +2,7 @@ import { allNamed, type Column } from '../database/catalog.js';
 import type { Cell, Cells, Dialect } from '../database/dialect.js';
 import type { Entity } from '../model/entity.js';
 import { decodeCell, decodeGiven } from '../values/decode.js';
-import { BadValue, parseValue } from '../values/parse.js';
+import { parseValue, unlessBad } from '../values/parse.js';
 
 /**
  * A row that the plugin has read. A whole one has each column as a property, under its field's name and its own.
@@ -98,10 +98,5 @@ function givenCell(row: unknown, entity: Entity, column: Column, dialect: Dialec
   const given = givenValue(row, entity, column);
   if (given === undefined || given === null) return given;
   const seen = propertiesOf(entity).get(column.name) ?? column;
-  try {
-    return dialect.storedOf(seen, parseValue(seen, decodeGiven(seen, given, dialect)));
-  } catch (error) {
-    if (error instanceof BadValue) return null;
-    throw error;
-  }
+  return unlessBad(() => dialect.storedOf(seen, parseValue(seen, decodeGiven(seen, given, dialect)))) ?? null;
 }

@@ -40,6 +40,16 @@ export function parseValue(column: Column, value: unknown): Value {
   });
 }
 
+/** Undefined in place of a `BadValue`, for where such a value just matches no row. */
+export function unlessBad<T>(convert: () => T): T | undefined {
+  try {
+    return convert();
+  } catch (error) {
+    if (error instanceof BadValue) return undefined;
+    throw error;
+  }
+}
+
 function parseItem({ kind, enumValues, labels }: Column, given: unknown): Value {
   const [expected, parse] = PARSERS[kind];
   const value = parse([...(enumValues ?? [])].find(([, internal]) => internal === given)?.[0] ?? given);
