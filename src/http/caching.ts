@@ -6,11 +6,11 @@ import { addVary } from './headers.js';
 /** The strictest of a response, or of a batch. Undefined if any part may not be kept. */
 export function freshnessOf(responses: readonly GraphQLResponse[]): Freshness | undefined {
   // Another plugin may have failed on it since.
-  const all = responses.map((response) =>
+  const parts = responses.map((response) =>
     response.freshness && (response.json || !response.body.errors) ? response.freshness : undefined,
   );
-  if (all.length === 1 || all.includes(undefined)) return all.length === 1 ? all[0] : undefined;
-  const parts = all as Freshness[];
+  if (parts.length === 1) return parts[0];
+  if (!parts.every((part) => part !== undefined)) return undefined;
   const maxAge = Math.min(...parts.map((part) => part.maxAge - part.age));
   return { maxAge, age: 0, isPrivate: parts.some(({ isPrivate }) => isPrivate) };
 }
