@@ -17,6 +17,7 @@ import { Responder } from './respond.js';
 import type { Framing } from './framings.js';
 import { streamResponse } from './stream-response.js';
 import type { IncrementalFormat } from '../graphql/incremental.js';
+import { pathOf } from './target.js';
 import type { AllowedHosts } from './allowed-hosts.js';
 
 export interface HttpOptions {
@@ -198,9 +199,9 @@ function framingOf(response: GraphQLResponse, accepted: Accepted): Framing | und
 
 /** `app.use('/gql', endpoint)` is also offered `/gql/v2`, which is some other handler's. */
 function isBelowMountPath({
-  url = '/',
+  url,
   baseUrl,
   route,
 }: IncomingMessage & { baseUrl?: string; route?: unknown }): boolean {
-  return url !== '/' && Boolean(baseUrl) && route === undefined && !url.startsWith('/?');
+  return Boolean(baseUrl) && route === undefined && pathOf(url) !== '';
 }

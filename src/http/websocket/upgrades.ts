@@ -10,6 +10,7 @@ import { isObject } from '../../values/guards.js';
 import { ignore } from '../../values/promises.js';
 import type { Notices } from '../notices.js';
 import { StandIns } from '../stand-in.js';
+import { pathOf } from '../target.js';
 import { checkHandshake, refuse, runMiddleware, type Guards } from './handshake.js';
 import type { Sockets } from './sockets.js';
 
@@ -48,12 +49,12 @@ export class Upgrades {
       throw schemaError('The path for attach() must start with "/".');
     checkShapes(options, { middleware: oneOrMany(FUNCTION) }, 'attach.');
     const middleware = toList(options.middleware ?? []);
-    const own = trimmed(path);
+    const own = pathOf(path);
     if (pathsOn(server).includes(own)) throw schemaError(`An endpoint is already attached at ${path}.`);
 
     const listener: UpgradeListener = (req, socket, head) => {
       const isWebSocket = asksForWebSocket(req);
-      const asked = trimmed(req.url ?? '');
+      const asked = pathOf(req.url);
       if (isWebSocket && asked === own)
         return void this.#accept(server, middleware, req, socket, head).catch((error: unknown) =>
           this.#fail(socket, error),
@@ -105,10 +106,6 @@ export class Upgrades {
     if (!isRefusal) this.#service.formatter.log(error);
     refuse(socket, { status: isRefusal ? status : 500, reason: '' });
   }
-}
-
-function trimmed(url: string): string {
-  return url.replace(/\/?(\?.*)?$/, '');
 }
 
 function pathsOn(server: Server): (string | undefined)[] {

@@ -1,0 +1,32 @@
+import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { request } from 'node:http';
+import { test } from 'node:test';
+import express5 from 'express';
+import express4 from 'express4';
+import { serve } from '../support/server.js';
+
+const ONE = { typeDefs: 'type Query { a: Int }', rootValue: { a: 1 } };
+
+for (const [version, framework] of Object.entries({ 4: express4, 5: express5 })) {
+  test(`Express ${version}: a request line may have a whole URL`, async (t) => {
+    const { url, endpoint, server } = await serve(t, ONE, { framework });
+    endpoint.attach(server);
+    const sent = (path, headers) => request(url, { path: url + path, headers, agent: false }).end();
+    const statusOf = async (path) => (await once(sent(path), 'response'))[0].resume().statusCode;
+    assert.deepEqual(
+      await Promise.all(['?query={a}', '/?query={a}', '/v2?query={a}'].map(statusOf)),
+      [200, 200, 404],
+    );
+    const handshake = {
+      connection: 'upgrade',
+      upgrade: 'websocket',
+      'sec-websocket-version': 13,
+      'sec-websocket-key': Buffer.alloc(16).toString('base64'),
+      'sec-websocket-protocol': 'graphql-transport-ws',
+    };
+    const [reply, socket] = await once(sent('', handshake), 'upgrade');
+    socket.destroy();
+    assert.equal(reply.statusCode, 101);
+  });
+}
