@@ -35,7 +35,11 @@ export class Cors {
     addVary(res, 'Origin');
     if (isAllowed) res.setHeader('access-control-allow-origin', this.allowsAny ? '*' : origin);
     if (isAllowed && this.credentials) res.setHeader('access-control-allow-credentials', 'true');
-    if (method !== 'OPTIONS') return false;
+    if (method !== 'OPTIONS') {
+      // A page can otherwise not read when to try again after a 429 or 503.
+      if (isAllowed) res.appendHeader('access-control-expose-headers', 'Retry-After');
+      return false;
+    }
 
     if (isAllowed) {
       addVary(res, 'Access-Control-Request-Headers');

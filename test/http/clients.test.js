@@ -30,3 +30,12 @@ for (const [version, framework] of Object.entries({ 4: express4, 5: express5 }))
     assert.equal(reply.statusCode, 101);
   });
 }
+
+test("CORS exposes Retry-After to an allowed origin, beside the app's own headers", async (t) => {
+  const expose = (_req, res, next) => next(void res.set('access-control-expose-headers', 'X-Trace'));
+  const { post } = await serve(t, { ...ONE, cors: 'https://a.example' }, { before: [expose] });
+  const exposedTo = async (origin) =>
+    (await post({ query: '{ a }' }, { origin })).headers.get('access-control-expose-headers');
+  assert.equal(await exposedTo('https://a.example'), 'X-Trace, Retry-After');
+  assert.equal(await exposedTo('https://b.example'), 'X-Trace');
+});
