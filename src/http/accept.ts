@@ -3,6 +3,7 @@ import {
   APOLLO_SUBSCRIPTION,
   EVENT_STREAM,
   MULTIPART,
+  NAMED_MULTIPART,
   RESUMED_EVENT_STREAM,
   type Framing,
 } from './framings.js';
@@ -52,6 +53,7 @@ export function parseAccept(header: string | undefined, unnamedFormat: Increment
     Math.max(best('multipart/mixed', parameter), best('text/event-stream', parameter)),
   ) as [number, number];
   const format = legacy > current ? 'legacy' : current > 0 ? 'current' : unnamedFormat;
+  const inParts = legacy + current > 0 ? NAMED_MULTIPART[format] : MULTIPART;
   const stream = Math.max(events, multipart);
   // graphql-sse and EventSource ask for nothing else. urql does, and would take a bare end for the source's.
   const eventFraming = named.length === 1 ? RESUMED_EVENT_STREAM : EVENT_STREAM;
@@ -67,7 +69,7 @@ export function parseAccept(header: string | undefined, unnamedFormat: Increment
           : undefined,
     parts:
       stream > 0 && stream >= json.quality
-        ? { framing: multipart >= events ? MULTIPART : EVENT_STREAM, format }
+        ? { framing: multipart >= events ? inParts : EVENT_STREAM, format }
         : undefined,
   };
 }

@@ -27,22 +27,34 @@ export const EVENT_STREAM: Framing = {
 
 export const RESUMED_EVENT_STREAM: Framing = { ...EVENT_STREAM, isResumed: true };
 
-export const MULTIPART: Framing = {
-  contentType: 'multipart/mixed; boundary="-"',
-  opening: '\r\n---',
-  frame: (payload) => part(payload, '-'),
-  closing: '--\r\n',
+export const MULTIPART = multipart('-', '');
+
+/**
+ * For a client that names the format of its deferred parts. Apollo iOS picks its parser by the bare text of the
+ * parameter, so these are written as Apollo's router writes them: no spaces, and no quotes around a version.
+ */
+export const NAMED_MULTIPART = {
+  legacy: multipart('graphql', ';deferSpec=20220824'),
+  current: multipart('graphql', ';incrementalSpec=v0.2'),
 };
 
 /** What Apollo's clients ask for with `subscriptionSpec=1.0`. */
 export const APOLLO_SUBSCRIPTION: Framing = {
-  contentType: 'multipart/mixed; boundary="graphql"; subscriptionSpec="1.0"',
+  ...multipart('graphql', ';subscriptionSpec=1.0'),
   opening: `\r\n--graphql${part({}, 'graphql')}`,
   frame: (payload) => part({ payload }, 'graphql'),
   frameFailure: ({ errors }) => part({ payload: null, errors }, 'graphql'),
-  closing: '--\r\n',
   ping: { text: part({}, 'graphql'), everyMs: 5000 },
 };
+
+function multipart(boundary: string, parameters: string): Framing {
+  return {
+    contentType: `multipart/mixed;boundary="${boundary}"${parameters}`,
+    opening: `\r\n--${boundary}`,
+    frame: (payload) => part(payload, boundary),
+    closing: '--\r\n',
+  };
+}
 
 /** Each part ends with the boundary, since clients hand a part on only once they have seen that. */
 function part(value: object, boundary: string): string {

@@ -4,6 +4,7 @@ import { request } from 'node:http';
 import { test } from 'node:test';
 import express5 from 'express';
 import express4 from 'express4';
+import { versionInfo } from 'graphql';
 import { serve } from '../support/server.js';
 
 const ONE = { typeDefs: 'type Query { a: Int }', rootValue: { a: 1 } };
@@ -38,4 +39,20 @@ test("CORS exposes Retry-After to an allowed origin, beside the app's own header
     (await post({ query: '{ a }' }, { origin })).headers.get('access-control-expose-headers');
   assert.equal(await exposedTo('https://a.example'), 'X-Trace, Retry-After');
   assert.equal(await exposedTo('https://b.example'), 'X-Trace');
+});
+
+test("multipart types are written as Apollo's router writes them", async (t) => {
+  const canDefer = versionInfo.major >= 17;
+  const { post } = await serve(t, {
+    typeDefs: `type Query { a: Int } type Subscription { a: Int }
+      ${canDefer ? 'directive @defer(if: Boolean! = true, label: String) on FRAGMENT_SPREAD | INLINE_FRAGMENT' : ''}`,
+    resolvers: { Query: { a: async () => 1 }, Subscription: { a: { async *subscribe() {} } } },
+  });
+  const deferring = canDefer ? ['deferSpec=20220824', 'incrementalSpec=v0.2'] : [];
+  for (const spec of ['subscriptionSpec=1.0', ...deferring]) {
+    const query = deferring.includes(spec) ? '{ ... @defer { a } }' : 'subscription { a }';
+    const { headers, text } = await post({ query }, { accept: `multipart/mixed;${spec},application/json` });
+    assert.equal(headers.get('content-type'), `multipart/mixed;boundary="graphql";${spec}`);
+    assert.match(text, /^\r\n--graphql\r\n[^]*\r\n--graphql--\r\n$/);
+  }
 });
