@@ -127,6 +127,7 @@ const PLUGIN_SHAPES: Record<keyof Plugin, Shape> = {
   addedTypes: group({ scalars: OBJECT, context: mapOf(STRING), exports: FUNCTION }),
   context: FUNCTION,
   validationRules: listOf(FUNCTION),
+  onFailedContext: FUNCTION,
   onOperation: FUNCTION,
 };
 

@@ -44,6 +44,8 @@ export class ClientRequest {
   onTimeout: ((response: GraphQLResponse) => unknown)[] | undefined = undefined;
   /** Set if the context is made already: by a test, or for all operations of a batch. */
   context: unknown = undefined;
+  /** Set from when the context is asked for until it is there. */
+  contextStartTime: number | undefined = undefined;
   #controller: AbortController | undefined = undefined;
 
   constructor(req: IncomingMessage, res: ServerResponse, budget: Budget) {
@@ -59,6 +61,12 @@ export class ClientRequest {
 
   abort(reason?: unknown): void {
     this.#getController().abort(reason);
+  }
+
+  /** Throws if the request was given up while its context was being made. */
+  noteContext(): void {
+    if (this.contextStartTime !== undefined && this.budget.stoppedBy) throw this.budget.stoppedBy;
+    this.contextStartTime = undefined;
   }
 
   /** Adds what every function of a user's is told to `more`, a plain object that they may spread. */

@@ -79,6 +79,11 @@ export interface Plugin<Context = unknown> {
   readonly bodyDecoders?: Readonly<Record<string, BodyDecoder>>;
   /** Once for each request, after the `context` option. Gives members to add to the context. A throw refuses the request. */
   context?(request: PluginRequest): MaybePromise<object | void>;
+  /**
+   * In place of `onOperation`, for each operation of a request whose context failed or timed out. Only `req` and
+   * `startTime` are known, and only the observer's `end` is called. A throw is logged.
+   */
+  onFailedContext?(operation: ObservedOperation): MaybePromise<OperationObserver | void>;
   /** Run once for each query text, with the specification's. */
   readonly validationRules?: readonly ValidationRule[];
   /** For each operation, also a refused one. May give an observer, and is waited for. A throw is logged, and the operation goes on. */

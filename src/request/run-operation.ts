@@ -23,6 +23,7 @@ export function* runOperation(raw: unknown, request: ClientRequest, stages: Stag
 
     // Who is asking, and what may they see?
     const context = request.context ?? (yield* wait(stages.createContext(request)));
+    request.noteContext();
     plugins = stages.beginPlugins(params, context, request);
     const access = yield* wait(stages.policy.accessOf(params, context, request));
 

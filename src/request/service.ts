@@ -36,7 +36,10 @@ export class Service {
 
   /** Never throws. */
   answer(raw: unknown, request: ClientRequest): MaybePromise<GraphQLResponse> {
-    return this.#watch(request, () => runSteps(runOperation(raw, request, this.#stages)));
+    const answer = this.#watch(request, () => runSteps(runOperation(raw, request, this.#stages)));
+    return request.contextStartTime === undefined
+      ? answer
+      : andThen(answer, (given) => this.#note(request, given));
   }
 
   /** Never throws. A single response means that the batch is too long. */
@@ -50,6 +53,7 @@ export class Service {
     const answer = this.#watch(request, async () => {
       try {
         request.context = await this.#stages.createContext(request);
+        request.noteContext();
       } catch (failure) {
         return this.#stages.formatFailure(failure, request);
       }
@@ -57,7 +61,7 @@ export class Service {
     });
     // Clients look for each operation's answer at its own index.
     return andThen(answer, (given) =>
-      Array.isArray(given) ? given : raws.map(() => ({ ...given, isShared: true })),
+      Array.isArray(given) ? given : raws.map(() => this.#note(request, { ...given, isShared: true })),
     );
   }
 
@@ -100,6 +104,11 @@ export class Service {
     });
     this.#inFlight.add(raced);
     return raced;
+  }
+
+  #note(request: ClientRequest, response: GraphQLResponse): GraphQLResponse {
+    this.#stages.noteAnswer(request, response);
+    return response;
   }
 
   #giveUp(request: ClientRequest): GraphQLResponse {

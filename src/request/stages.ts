@@ -17,6 +17,7 @@ import { evaluateRootValue } from '../resolvers/bind/fallbacks.js';
 import type { MaybePromise } from '../values/guards.js';
 import { andThen } from '../values/promises.js';
 import { AccessPolicy } from './access.js';
+import { reportFailedContext } from './failed-context.js';
 import type { OperationOptions } from './options.js';
 import { PluginRun } from './plugin-run.js';
 
@@ -54,6 +55,7 @@ export class Stages {
 
   createContext(request: ClientRequest): MaybePromise<unknown> {
     const { context } = this.#options;
+    if (context || this.#extender.isNeeded) request.contextStartTime = performance.now();
     const base = context ? context(request.details({})) : { req: request.req };
     if (!this.#extender.isNeeded) return base;
     const expireAt = (time: number): void => {
@@ -62,6 +64,11 @@ export class Stages {
     return andThen(base, (made) =>
       this.#extender.extend(made, (sofar) => request.details({ context: sofar, expireAt })),
     );
+  }
+
+  /** To be called with each operation's response. Does nothing if the request got its context. */
+  noteAnswer(request: ClientRequest, response: GraphQLResponse): void {
+    reportFailedContext(this.#options.plugins ?? [], request, response, this.formatter);
   }
 
   /** Undefined if no plugin has a hook for operations. */

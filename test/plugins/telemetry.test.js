@@ -97,3 +97,37 @@ testOnEachPath('resolver spans are there on request', async (_t, start) => {
     /hunter2/,
   );
 });
+
+testOnEachPath(
+  'an operation whose context fails or times out has one span and one point',
+  async (_t, start) => {
+    exporter.reset();
+    const reader = new Reader();
+    let finishLate;
+    const { ask, post } = await start({
+      ...OPTIONS,
+      batching: true,
+      limits: { timeoutMs: 50 },
+      context({ req }) {
+        if (req.headers['x-hang']) return new Promise((resolve) => (finishLate = resolve));
+        throw new Error('The session store is down.');
+      },
+      plugins: [telemetry({ meterProvider: new MeterProvider({ readers: [reader] }) })],
+    });
+    const query = '{ cup { ml } }';
+    await ask(query);
+    await post([{ query }, { query }]);
+    await ask(query, {}, { 'x-hang': '1' });
+    finishLate({});
+    await new Promise(setImmediate);
+    assert.deepEqual(
+      exporter.getFinishedSpans().map(({ attributes }) => attributes['error.type']),
+      [...Array(3).fill('INTERNAL_SERVER_ERROR'), 'LIMIT_EXCEEDED'],
+    );
+    const [{ dataPoints }] = (await reader.collect()).resourceMetrics.scopeMetrics[0].metrics;
+    assert.deepEqual(
+      dataPoints.map(({ value }) => value.count),
+      [3, 1],
+    );
+  },
+);

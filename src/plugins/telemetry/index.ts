@@ -42,39 +42,40 @@ export function telemetry(options: TelemetryOptions = {}): Plugin {
     getOrCreate(histograms, provider, () => createHistogram(provider)).record(seconds, named);
   };
 
+  const observe: Plugin['onOperation'] = ({ type, name: fullName, query, req, startTime }) => {
+    const name = fullName?.slice(0, 200);
+    const attributes: Attributes = type ? { 'graphql.operation.type': type } : {};
+    const active = otel.context.active();
+    // Without HTTP instrumentation, the caller's trace is known only from the headers.
+    const parent = otel.trace.getSpan(active) ? active : otel.propagation.extract(active, req.headers);
+    const settings = {
+      kind: otel.SpanKind.SERVER,
+      startTime,
+      attributes: { ...attributes, ...(name && { [NAME]: name }) },
+    };
+    const span = tracer.startSpan(type ?? 'GraphQL Operation', settings, parent);
+    if (options.document && query && span.isRecording()) span.setAttribute('graphql.document', redact(query));
+    return {
+      around: (execute) => otel.context.with(otel.trace.setSpan(parent, span), execute),
+      end(result) {
+        const endTime = performance.now();
+        const failure = errorTypeOf(result);
+        if (failure) span.setAttribute('error.type', failure).setStatus({ code: otel.SpanStatusCode.ERROR });
+        span.end(endTime);
+        record(
+          (endTime - startTime) / 1000,
+          failure ? { ...attributes, 'error.type': failure } : attributes,
+          name,
+        );
+      },
+    };
+  };
+
   return {
     name: 'telemetry',
     finishSchema: options.resolvers ? (schema) => traceResolvers(schema, tracer) : undefined,
-    onOperation({ type, name: fullName, query, req, startTime }) {
-      const name = fullName?.slice(0, 200);
-      const attributes: Attributes = type ? { 'graphql.operation.type': type } : {};
-      const active = otel.context.active();
-      // Without HTTP instrumentation, the caller's trace is known only from the headers.
-      const parent = otel.trace.getSpan(active) ? active : otel.propagation.extract(active, req.headers);
-      const settings = {
-        kind: otel.SpanKind.SERVER,
-        startTime,
-        attributes: { ...attributes, ...(name && { [NAME]: name }) },
-      };
-      const span = tracer.startSpan(type ?? 'GraphQL Operation', settings, parent);
-      if (options.document && query && span.isRecording())
-        span.setAttribute('graphql.document', redact(query));
-      return {
-        around: (execute) => otel.context.with(otel.trace.setSpan(parent, span), execute),
-        end(result) {
-          const endTime = performance.now();
-          const failure = errorTypeOf(result);
-          if (failure)
-            span.setAttribute('error.type', failure).setStatus({ code: otel.SpanStatusCode.ERROR });
-          span.end(endTime);
-          record(
-            (endTime - startTime) / 1000,
-            failure ? { ...attributes, 'error.type': failure } : attributes,
-            name,
-          );
-        },
-      };
-    },
+    onFailedContext: observe,
+    onOperation: observe,
   };
 }
 
