@@ -1,3 +1,4 @@
+import { isRecord } from '../values/guards.js';
 import { markDeliberate } from './intent.js';
 
 /**
@@ -24,4 +25,22 @@ export function isCollectionIterator(list: object): list is Iterable<unknown> {
   return /^(Array|Set|Map) Iterator$/.test(
     String((list as { [Symbol.toStringTag]?: unknown })[Symbol.toStringTag]),
   );
+}
+
+/**
+ * For rows that must wait for a later turn of the event loop. A promise in one of their properties may fail
+ * before its field is reached, which would end the process. The first row tells which properties have one.
+ */
+export function handlePromisedMembers(rows: readonly unknown[], from: number): void {
+  const first = rows[from];
+  if (!isRecord(first)) return;
+  for (const key of Object.keys(first).filter((name) => promiseAt(first, name))) {
+    for (let index = from; index < rows.length; index++) promiseAt(rows[index], key)?.catch(markDeliberate);
+  }
+}
+
+/** Reads no getter, which might start work that the query never asked for. */
+function promiseAt(row: unknown, key: string): Promise<unknown> | undefined {
+  const value: unknown = isRecord(row) && Object.getOwnPropertyDescriptor(row, key)?.value;
+  return value instanceof Promise ? value : undefined;
 }

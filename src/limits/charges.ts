@@ -8,7 +8,11 @@ import {
   type GraphQLOutputType,
 } from 'graphql';
 import { markDeliberate } from '../errors/intent.js';
-import { handleStrayPromises, isCollectionIterator } from '../errors/stray-promises.js';
+import {
+  handlePromisedMembers,
+  handleStrayPromises,
+  isCollectionIterator,
+} from '../errors/stray-promises.js';
 import { listDepthOf } from '../graphql/fields.js';
 import { guardListItem, intercept, type Gate } from '../graphql/thenables.js';
 import { GRAPHQL } from '../graphql/version.js';
@@ -63,6 +67,7 @@ export function chargeList(type: GraphQLOutputType): Charge {
     const prepare: Prepare = (resolved, index) => {
       const mayPause =
         (chargeItem !== undefined || !isLeaf) && budget.pace() && budget.pausesList(index, length);
+      if (mayPause) handlePromisedMembers([resolved], 0);
       const item = mayPause ? budget.pause().then(() => resolved) : resolved;
       const prepared = isThenable(item)
         ? preparePromised(item)

@@ -1,8 +1,9 @@
-import { GraphQLError } from 'graphql';
+import { GraphQLError, type GraphQLResolveInfo } from 'graphql';
 import { markDeliberate } from '../../errors/intent.js';
 import { handleStrayPromises } from '../../errors/stray-promises.js';
 import { isAsyncIterable, isIterableObject } from '../../values/guards.js';
 import { attempt, ignore, ignoreRejections } from '../../values/promises.js';
+import { pauseList } from './paused-list.js';
 import { joinList, Pending, resume, toPromise } from './pending.js';
 import { depthOf, type ListPlan, type Path } from './plan.js';
 import type { Run } from './run.js';
@@ -16,14 +17,17 @@ export function completeIterable(
   plan: ListPlan,
   list: unknown,
   path: Path,
+  info: GraphQLResolveInfo | undefined,
   completeItem: CompleteItem,
 ): unknown {
   const results: unknown[] = [];
-  const complete = (item: unknown): unknown => {
+  const pay = (item: unknown): unknown => {
     handleStrayPromises([item], depthOf(plan));
     run.spend(plan.price);
-    return completeItem(item, { prev: path, key: results.length, typename: undefined });
+    return item;
   };
+  const complete = (item: unknown): unknown =>
+    completeItem(pay(item), { prev: path, key: results.length, typename: undefined });
   if (GRAPHQL.readsAsyncLists && isAsyncIterable(list)) {
     return resume(
       run,
@@ -43,8 +47,15 @@ export function completeIterable(
   }
   handleStrayPromises(list, depthOf(plan));
   const items = markingThrows(list);
-  if (GRAPHQL.drainsIterators) readAndDrain(run, plan, items, (item) => results.push(complete(item)));
-  else for (const item of items) results.push(complete(item));
+  // Once the list must pause, the rest is only read, since an iterator cannot be kept open safely.
+  let pausedAt: number | undefined;
+  const take = (item: unknown): void => {
+    if (run.mustPause(plan)) pausedAt ??= results.length;
+    results.push(pausedAt === undefined ? complete(item) : pay(item));
+  };
+  if (GRAPHQL.drainsIterators) readAndDrain(run, plan, items, take);
+  else for (const item of items) take(item);
+  if (pausedAt !== undefined) return pauseList(run, plan, results, results, pausedAt, path, info);
   return results.some((item) => item instanceof Pending) ? joinList(run, results) : results;
 }
 

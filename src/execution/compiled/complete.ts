@@ -2,7 +2,11 @@
 // rest: promises, errors, nulls, methods and iterables.
 import { locatedError, type GraphQLResolveInfo } from 'graphql';
 import { markDeliberate } from '../../errors/intent.js';
-import { handleStrayPromises, isCollectionIterator } from '../../errors/stray-promises.js';
+import {
+  handlePromisedMembers,
+  handleStrayPromises,
+  isCollectionIterator,
+} from '../../errors/stray-promises.js';
 import { inspect } from '../../graphql/inspect.js';
 import type { Args } from '../../graphql/types.js';
 import { isIterableObject, isThenable } from '../../values/guards.js';
@@ -100,12 +104,15 @@ function completeValue(run: Run, plan: ValuePlan, value: unknown, path: Path, in
     throw new Error(`Cannot return null for non-nullable field ${parentType.name}.${definition.name}.`);
   }
   if (plan.kind === 'leaf') return completeLeaf(run, plan, value);
-  return (run.budget?.isOverdue ? completeLater : completeBranch)(run, plan, value, path, info);
+  if (!run.budget?.isOverdue) return completeBranch(run, plan, value, path, info);
+  const pausesItself = plan.kind === 'list' && run.mustPause(plan);
+  return (pausesItself ? completeBranch : completeLater)(run, plan, value, path, info);
 }
 
 /** A function of its own, since a closure costs its whole function an allocation at every call. */
 function completeLater(run: Run, plan: BranchPlan, value: unknown, path: Path, info: Info): unknown {
   handleStrayPromises(value, depthOf(plan));
+  handlePromisedMembers([value], 0);
   return resume(
     run,
     new Pending(run),
@@ -134,7 +141,7 @@ function completeBranch(run: Run, plan: BranchPlan, value: unknown, path: Path, 
 function completeOtherList(run: Run, plan: ListPlan, value: unknown, path: Path, info: Info): unknown {
   if (isIterableObject(value) && isCollectionIterator(value))
     return plan.complete(run, [...value], path, info);
-  return completeIterable(run, plan, value, path, (item, at) =>
+  return completeIterable(run, plan, value, path, info, (item, at) =>
     completePosition(run, plan.item, item, at, info),
   );
 }

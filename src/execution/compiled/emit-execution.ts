@@ -3,6 +3,7 @@ import { Code, quote } from './code.js';
 import { abandonObject, asError, completeMember, completePosition, watch } from './complete.js';
 import { emitArguments } from './emit-arguments.js';
 import { LeafEmitter } from './emit-leaves.js';
+import { pauseList } from './paused-list.js';
 import { Join, joinList, Pending } from './pending.js';
 import {
   depthOf,
@@ -76,20 +77,17 @@ class Emitter {
     const ref = this.#ref;
     const path = '{ prev: listPath, key: index, typename: undefined }';
     const general = `${ref(completePosition)}(run, ${ref(plan.item)}, item, ${path}, info)`;
-    const pause =
-      this.#isMetered && plan.item.kind !== 'leaf'
-        ? `if (budget.isOverdue && budget.pausesList(index, items.length)) { ${this.#generally('item', general)} } else `
-        : '';
+    const mayPause = this.#isMetered && plan.item.kind !== 'leaf';
     this.code.add(`
-      function list${plan.id}(run, items, listPath, info) {
+      function list${plan.id}(run, items, listPath, info, paused) {
         const { budget } = run;
-        let path, name, text = 0, isWaiting = false, index = 0;
-        const results = new Array(items.length > 4096 ? 0 : items.length);
+        let path, name, text = 0, isWaiting = false, index = paused === undefined ? 0 : paused.position;
+        const results = paused === undefined ? new Array(items.length > 4096 ? 0 : items.length) : items;
         try {
-          ${this.#metered(`spend(items.length * ${plan.price})`)}
-          for (; index < items.length; index++) {
+          if (paused === undefined) { ${this.#metered(`spend(items.length * ${plan.price})`)} }
+          for (; index < items.length${mayPause ? ' && !budget.isOverdue' : ''}; index++) {
             let item = items[index];
-            ${pause}${this.#position(plan.item, 'item', `path = ${path}`, general)}
+            ${this.#position(plan.item, 'item', `path = ${path}`, general)}
             results[index] = item;
           }
         } catch (error) {
@@ -97,6 +95,8 @@ class Emitter {
           throw error;
         }
         ${this.#payForText}
+        if (paused !== undefined) return paused.reach(index);
+        if (index < items.length) return ${ref(pauseList)}(run, ${ref(plan)}, items, results, index, listPath, info);
         if (results.length > index) results.length = index;
         return isWaiting ? ${ref(joinList)}(run, results) : results;
       }
@@ -152,7 +152,10 @@ class Emitter {
       }`,
     ];
     if (plan.kind === 'list')
-      return descend(`Array.isArray(${value})`, `${value} = list${plan.id}(run, ${value}, path, info)`);
+      return descend(
+        `Array.isArray(${value})`,
+        `${value} = list${plan.id}(run, ${value}, path, info, undefined)`,
+      );
     if (plan.kind === 'leaf') return this.#leaves.shortcuts(plan, value, prepare);
     const isObject = `typeof ${value} === "object" && ${value} !== null && typeof ${value}.then !== "function" && !(${value} instanceof Error)`;
     const spend = plan.price > 0 ? this.#metered(`spend(${plan.price})`) : '';

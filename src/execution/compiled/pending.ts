@@ -74,7 +74,8 @@ export class PendingPosition extends Pending {
 export class Join extends Pending {
   private readonly target: Record<string | number, unknown>;
   private readonly ownTicks: number;
-  private missing = 0;
+  /** How many members are still pending. Negative once one has failed. */
+  protected missing = 0;
 
   constructor(run: Run, target: object, ticks: number) {
     super(run);
@@ -94,6 +95,10 @@ export class Join extends Pending {
       return this.settle(outcome, true, this.ownTicks);
     }
     this.target[key] = outcome;
+    this.countDown();
+  }
+
+  protected countDown(): void {
     if (--this.missing === 0) this.settle(this.target, false, this.ownTicks);
   }
 }

@@ -64,12 +64,13 @@ export interface ListPlan extends Position {
   readonly kind: 'list';
   readonly id: number;
   readonly item: ValuePlan;
-  /** Generated, for arrays. */
+  /** Generated, for arrays. Given a `PausedList`, it goes on from that list's position. */
   complete: (
     run: object,
     list: readonly unknown[],
     path: Path,
     info: GraphQLResolveInfo | undefined,
+    paused?: object,
   ) => unknown;
 }
 

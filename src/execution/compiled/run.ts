@@ -12,7 +12,7 @@ import type { Fragments, Variables } from '../../graphql/collect-fields.js';
 import type { Args } from '../../graphql/types.js';
 import { argumentsOf, valuesOf, type VariableValues } from '../../graphql/variables.js';
 import { ignoreRejections } from '../../values/promises.js';
-import type { FieldPlan, Path, ValuePlan } from './plan.js';
+import type { FieldPlan, ListPlan, Path, ValuePlan } from './plan.js';
 import { GRAPHQL } from '../../graphql/version.js';
 import { locateQuickly } from './locate.js';
 
@@ -87,6 +87,11 @@ export class Run {
 
   spend(values: number): void {
     if (this.budget && !this.budget.spend(values)) throw this.budget.halt;
+  }
+
+  /** Whether a list should stop before its next item. A list of scalars is quick enough to finish. */
+  mustPause({ item }: ListPlan): boolean {
+    return this.budget?.isOverdue === true && item.kind !== 'leaf';
   }
 
   /** Records an error and gives the `null` that takes the value's place, or throws if there may be none. */

@@ -5,6 +5,7 @@ import { handleStrayPromises } from '../../errors/stray-promises.js';
 import type { Args } from '../../graphql/types.js';
 import { GRAPHQL, TICKS } from '../../graphql/version.js';
 import { abandonObject, asError, completeMember, completePosition, type Info } from './complete.js';
+import { pauseList, type PausedList } from './paused-list.js';
 import { Join, joinList, Pending } from './pending.js';
 import {
   depthOf,
@@ -83,21 +84,30 @@ function walkField(run: Run, field: FieldPlan, source: unknown, path: Path | und
   return completeMember(run, field, parent, member, path);
 }
 
-function walkList(this: ListPlan, run: Run, items: readonly unknown[], listPath: Path, info: Info): unknown {
-  const results: unknown[] = [];
+function walkList(
+  this: ListPlan,
+  run: Run,
+  items: readonly unknown[],
+  listPath: Path,
+  info: Info,
+  paused?: PausedList,
+): unknown {
+  const results = paused?.slots ?? [];
+  let index = paused?.position ?? 0;
   let isWaiting = false;
   try {
-    run.spend(items.length * this.price);
-    for (let index = 0; index < items.length; index++) {
-      if (this.item.kind !== 'leaf' && run.budget?.isOverdue) run.budget.pausesList(index, items.length);
+    if (!paused) run.spend(items.length * this.price);
+    for (; index < items.length && !run.mustPause(this); index++) {
       const path = { prev: listPath, key: index, typename: undefined };
       const result = completePosition(run, this.item, items[index], path, info);
       isWaiting ||= result instanceof Pending;
-      results.push(result);
+      results[index] = result;
     }
   } catch (error) {
     handleStrayPromises(items, depthOf(this));
     throw error;
   }
+  if (paused) return paused.reach(index);
+  if (index < items.length) return pauseList(run, this, items, results, index, listPath, info);
   return isWaiting ? joinList(run, results) : results;
 }
