@@ -1,10 +1,10 @@
 import { performance } from 'node:perf_hooks';
 import { GraphQLError } from 'graphql';
 import { requestError, type RequestError } from '../errors/request-error.js';
-import type { HeapGuard, Holder } from './heap-guard.js';
-import { usedHeapBytes } from './heap.js';
+import type { HeapGuard, Holder } from './load/heap-guard.js';
+import { usedHeapBytes } from './load/heap.js';
 import { overLimit, type Limits } from './limits.js';
-import type { Pacer, Runner } from './pacer.js';
+import type { Pacer, Runner } from './load/pacer.js';
 
 const VALUES_PER_ERROR = 100;
 const FEWEST_ERRORS_ALLOWED = 1000;

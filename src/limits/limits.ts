@@ -1,5 +1,5 @@
 import { requestError, type RequestError } from '../errors/request-error.js';
-import { heapBytes } from './heap.js';
+import { heapBytes } from './load/heap.js';
 
 /** The values in force. One that is off is `Infinity`. */
 export interface Limits {

@@ -4,15 +4,15 @@ import type { GraphQLResponse } from '../errors/response.js';
 import { ClientRequest } from '../execution/client-request.js';
 import { Budget } from '../limits/budget.js';
 import { BufferGuard } from '../limits/buffer-guard.js';
-import { HeapGuard } from '../limits/heap-guard.js';
-import { heapBytes } from '../limits/heap.js';
+import { HeapGuard } from '../limits/load/heap-guard.js';
+import { heapBytes } from '../limits/load/heap.js';
 import { overLimit, type Limits } from '../limits/limits.js';
 import { isThenable, type MaybePromise } from '../values/guards.js';
 import { runSteps } from '../values/steps.js';
 import { InFlight } from './in-flight.js';
 import { runOperation } from './run-operation.js';
 import type { Stages } from './stages.js';
-import { Pacer } from '../limits/pacer.js';
+import { Pacer } from '../limits/load/pacer.js';
 import { andThen } from '../values/promises.js';
 
 /** What the transports call: runs each request against the clock, and knows which are under way. */
