@@ -34,7 +34,7 @@ export function isCollectionIterator(list: object): list is Iterable<unknown> {
 export function handlePromisedMembers(rows: readonly unknown[], from: number): void {
   const first = rows[from];
   if (!isRecord(first)) return;
-  for (const key of Object.keys(first).filter((name) => promiseAt(first, name))) {
+  for (const key of Object.keys(first).filter((name) => promiseAt(first, name) !== undefined)) {
     for (let index = from; index < rows.length; index++) promiseAt(rows[index], key)?.catch(markDeliberate);
   }
 }
