@@ -1,6 +1,8 @@
+import { heapBytes } from '../limits/load/heap.js';
 import { checkShapes, COUNT, FUNCTION, shape } from '../options/shapes.js';
 import { getOrCreate } from '../values/collections.js';
 import { isRecord } from '../values/guards.js';
+import { Backlog } from './backlog.js';
 import { Subscriber, type Filter } from './subscriber.js';
 
 /** Carries events between processes. A pub/sub listens to each topic at most once. */
@@ -15,6 +17,8 @@ export interface PubSubOptions {
   readonly transport?: PubSubTransport;
   /** How many events a subscriber may fall behind before it gets an error. Default 10,000. */
   readonly bufferSize?: number;
+  /** The memory that unread events may take in all, after which the subscriber furthest behind gets an error. Default: an eighth of the heap. */
+  readonly bufferBytes?: number;
 }
 
 export interface PubSub<Topics> {
@@ -40,11 +44,14 @@ const TRANSPORT = shape(
 
 /** `Topics` maps each topic to the type of its payloads. */
 export function createPubSub<Topics = Record<string, unknown>>(options: PubSubOptions = {}): PubSub<Topics> {
-  checkShapes(options, { transport: TRANSPORT, bufferSize: COUNT }, 'createPubSub.');
-  const { transport, bufferSize = 10_000 } = options;
+  checkShapes(options, { transport: TRANSPORT, bufferSize: COUNT, bufferBytes: COUNT }, 'createPubSub.');
+  const { transport, bufferSize = 10_000, bufferBytes = Math.floor(heapBytes() / 8) } = options;
+  const backlog = new Backlog(bufferBytes);
   const topics = new Map<string, Audience>();
   const deliver = (topic: string, payload: unknown): void => {
-    for (const subscriber of topics.get(topic)?.subscribers ?? []) subscriber.push(payload);
+    const event = { payload, bytes: undefined, queues: 0 };
+    for (const subscriber of topics.get(topic)?.subscribers ?? []) subscriber.push(event);
+    backlog.trim();
   };
 
   return {
@@ -65,11 +72,16 @@ export function createPubSub<Topics = Record<string, unknown>>(options: PubSubOp
         subscribers: new Set<Subscriber<unknown>>(),
         stopListening: transport?.listen(topic, (payload) => deliver(topic, payload)),
       }));
-      const subscriber = new Subscriber(settings.filter as Filter<unknown> | undefined, bufferSize, () => {
-        if (!subscribers.delete(subscriber) || subscribers.size > 0) return;
-        topics.delete(topic);
-        stopListening?.();
-      });
+      const subscriber = new Subscriber(
+        settings.filter as Filter<unknown> | undefined,
+        bufferSize,
+        backlog,
+        () => {
+          if (!subscribers.delete(subscriber) || subscribers.size > 0) return;
+          topics.delete(topic);
+          stopListening?.();
+        },
+      );
       subscribers.add(subscriber);
       return subscriber as Subscriber<Topics[Topic]>;
     },
