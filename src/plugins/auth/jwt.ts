@@ -42,8 +42,11 @@ export class BearerTokens {
 
   /** A bad token is refused, never taken for none. */
   userOf(token: string, expireAt: (time: number) => void): MaybePromise<unknown> {
-    return andThen(this.#verified.get(token) ?? this.#claimsOf(token), (claims) => {
-      if (claims.exp !== undefined) expireAt((claims.exp + (this.options.clockTolerance ?? 0)) * 1000);
+    const noteExpiry = ({ exp }: Claims): void => {
+      if (exp !== undefined) expireAt((exp + (this.options.clockTolerance ?? 0)) * 1000);
+    };
+    return andThen(this.#verified.get(token) ?? this.#claimsOf(token, noteExpiry), (claims) => {
+      noteExpiry(claims);
       return andThen(this.options.user ? this.options.user(claims) : claims, (user) => {
         if (!user) throw unauthorized('The token is not valid.');
         return user;
@@ -51,7 +54,7 @@ export class BearerTokens {
     });
   }
 
-  async #claimsOf(token: string): Promise<Claims> {
+  async #claimsOf(token: string, noteExpiry: (claims: Claims) => void): Promise<Claims> {
     try {
       const claims = await this.#verify!(token);
       this.#verified.add(token, claims);
@@ -60,7 +63,10 @@ export class BearerTokens {
       const code = codeOf(error);
       const isJoseVerdict = /^ERR_(JW|JOSE)/.test(code) && !NOT_THE_TOKENS_FAULT.test(code);
       if (this.keys.checking instanceof URL && !isJoseVerdict) throw error;
-      throw unauthorized(code === 'ERR_JWT_EXPIRED' ? 'The token has expired.' : 'The token is not valid.');
+      if (code !== 'ERR_JWT_EXPIRED') throw unauthorized('The token is not valid.');
+      // A WebSocket then closes, so that its client comes back with a new token.
+      noteExpiry((error as { payload?: Claims }).payload ?? {});
+      throw unauthorized('The token has expired.');
     }
   }
 
