@@ -1,4 +1,6 @@
 import type { IncomingMessage } from 'node:http';
+import type { Server, Socket } from 'node:net';
+import { GraphQLError } from 'graphql';
 import { andThen, isRecord, type MaybePromise } from '../../plugin.js';
 import { networkOf } from './address.js';
 import { digestOf } from './rate.js';
@@ -9,6 +11,7 @@ export type KeyOption = (context: unknown, req: Request | undefined) => unknown;
 
 const UNTRUSTED = `A request has a proxy's header, but rateLimit() counts it under the address that it came from. If that is your proxy, all its clients share one budget: have it send X-Forwarded-For, and set Express's "trust proxy" (--trust-proxy).`;
 const UNKNOWN = `rateLimit() found neither a user nor an address, so all such operations share one budget. Give it a "key", or put "user" or Node's "req" in the context.`;
+const GONE = 'The client hung up before its address was known.';
 
 /** What is remembered for the length of one request. */
 export class Caller {
@@ -63,7 +66,10 @@ export class Clients {
     const peer = socket?.remoteAddress;
     const address = typeof ip === 'string' && ip ? ip : peer;
     if (address === undefined) {
-      if (!socket?.destroyed) this.warnOnce(UNKNOWN);
+      // A client that hangs up before its address is read must not get the shared budget besides its own.
+      if (hasHungUp(socket))
+        throw new GraphQLError(GONE, { extensions: { code: 'BAD_REQUEST', http: { status: 400 } } });
+      this.warnOnce(UNKNOWN);
       return 'unknown';
     }
     const forwarded = headers?.['x-forwarded-for'] ?? headers?.forwarded ?? headers?.['x-real-ip'];
@@ -71,6 +77,12 @@ export class Clients {
     if (forwarded && address === peer && forwarded !== peer) this.warnOnce(UNTRUSTED);
     return `address ${networkOf(address)}`;
   }
+}
+
+/** Whether a socket without an address has lost it. One that a Unix socket's server has accepted never had any. */
+function hasHungUp(socket: (Socket & { readonly server?: Server | null }) | undefined): boolean {
+  if (!socket?.server) return false;
+  return socket.destroyed ? typeof socket.server.address() !== 'string' : socket.localAddress !== undefined;
 }
 
 function isId(value: unknown): value is string | number | bigint {
