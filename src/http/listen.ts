@@ -6,6 +6,7 @@ import {
   type Server,
   type ServerOptions,
 } from 'node:http';
+import { closeGently } from './close-gently.js';
 
 export interface ListenOptions {
   /** Default 4000. With 0 the system picks a free one. */
@@ -25,6 +26,7 @@ export function listen(
 ): Promise<Server> {
   return new Promise((resolve, reject) => {
     const server = createServer({ ...classesFor(app), keepAliveTimeout: keepAliveMs }, app);
+    closeGently(server);
     server.once('error', reject);
     server.listen({ port, host }, () => {
       server.off('error', reject);
