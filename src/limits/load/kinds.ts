@@ -1,0 +1,105 @@
+// What a request will cost is known only once it has run, so the endpoint remembers what others like it have cost.
+import { performance } from 'node:perf_hooks';
+import { Kind as NodeKind, type FieldNode, type ValueNode } from 'graphql';
+import { isObject } from '../../values/guards.js';
+
+/** From either of these, a request is heavy and waits for its turn. */
+export const HEAVY = { bytes: 512 * 1024, ms: 2 };
+/** Until the first of a kind has finished, this many more may start in each period. */
+const TRIAL = { starts: 50, periodMs: 100 };
+/** One light request does not prove a heavy kind harmless, so its size fades by this factor each time. */
+const FADING = 0.75;
+const MOST_KINDS = 2000;
+const LOOK_AT = { levels: 3, members: 16 };
+
+/** The requests that select the same lists and objects, with numbers of about the same size in their arguments. */
+export class Kind {
+  /** The memory that one is expected to need. */
+  bytes = 0;
+  /** For how long the last one ran before it first waited. */
+  ms = 0;
+  running = 0;
+  /** Undefined once one has finished. */
+  #trialStart: number | undefined = performance.now();
+
+  get isHeavy(): boolean {
+    return this.bytes >= HEAVY.bytes || this.ms >= HEAVY.ms;
+  }
+
+  /** A burst of an unknown kind starts gradually, since all of it may turn out heavy at the same moment. */
+  get isTrialFull(): boolean {
+    if (this.#trialStart === undefined || this.running < TRIAL.starts) return false;
+    return this.running >= TRIAL.starts * Math.ceil((performance.now() - this.#trialStart) / TRIAL.periodMs);
+  }
+
+  noteGrowth(bytes: number): void {
+    if (bytes > this.bytes) this.bytes = bytes;
+  }
+
+  noteEnd(bytes: number): void {
+    this.running--;
+    this.#trialStart = undefined;
+    this.bytes = Math.max(bytes, this.bytes * FADING);
+  }
+}
+
+export class Kinds {
+  readonly #bySignature = new Map<number, Kind>();
+
+  get(signature: number): Kind {
+    let kind = this.#bySignature.get(signature);
+    if (kind) return kind;
+    if (this.#bySignature.size >= MOST_KINDS)
+      this.#bySignature.delete(this.#bySignature.keys().next().value!);
+    this.#bySignature.set(signature, (kind = new Kind()));
+    return kind;
+  }
+}
+
+/** A field's part in its document's signature. Aliases and strings have none, since they seldom decide a size. */
+export function signatureOfField({ name, arguments: given }: FieldNode): number {
+  let signature = signatureOfText(name.value);
+  for (const { value } of given ?? []) signature = mix(signature, signatureOfLiteral(value));
+  return signature;
+}
+
+/** Adds the request's operation name and variables to the signature of its document. */
+export function signatureOf(document: number, operationName: unknown, variables: unknown): number {
+  const named = typeof operationName === 'string' ? mix(document, signatureOfText(operationName)) : document;
+  return mix(named, signatureOfValue(variables, LOOK_AT.levels));
+}
+
+export function signatureOfText(text: string): number {
+  let signature = 0;
+  for (let at = 0; at < text.length; at++) signature = mix(signature, text.charCodeAt(at));
+  return signature;
+}
+
+function signatureOfLiteral(node: ValueNode): number {
+  if (node.kind === NodeKind.INT) return magnitudeOf(Number(node.value));
+  if (node.kind === NodeKind.LIST) return magnitudeOf(node.values.length);
+  if (node.kind !== NodeKind.OBJECT) return 0;
+  return node.fields.reduce((signature, { value }) => mix(signature, signatureOfLiteral(value)), 1);
+}
+
+function signatureOfValue(value: unknown, levels: number): number {
+  if (typeof value === 'number') return magnitudeOf(value);
+  if (Array.isArray(value)) return magnitudeOf(value.length);
+  if (!isObject(value) || levels === 0 || ArrayBuffer.isView(value)) return Number(value === true);
+  let [signature, left] = [1, LOOK_AT.members];
+  for (const key in value) {
+    if (left-- === 0) break;
+    signature = mix(signature, signatureOfValue(value[key], levels - 1));
+  }
+  return signature;
+}
+
+/** The same for numbers within a factor of about four. */
+function magnitudeOf(number: number): number {
+  return 2 + ((32 - Math.clz32(number)) >> 1);
+}
+
+/** One step of FNV-1a, cut to the 30 bits that V8 keeps as a small integer. */
+function mix(signature: number, part: number): number {
+  return Math.imul(signature ^ part ^ 0x5bd1e995, 0x01000193) >> 2;
+}
