@@ -1,13 +1,14 @@
 import type { IncomingMessage, Server, ServerResponse } from 'node:http';
-import { setImmediate } from 'node:timers/promises';
 import type { FormattedExecutionResult, GraphQLSchema } from 'graphql';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { Report } from '../diagnostics/report.js';
 import { HotOperations } from '../execution/compiled/hot.js';
 import { Lifecycle } from '../hooks/lifecycle.js';
 import { HttpHandler, type Next } from '../http/handler.js';
+import { StallWatch } from '../http/stall-watch.js';
 import { StandIns } from '../http/stand-in.js';
 import { Upgrades, type AttachOptions } from '../http/websocket/upgrades.js';
+import type { Usage } from '../limits/load/load.js';
 import { meterSchema } from '../limits/meter.js';
 import { schemasOf, type Project } from '../project/project.js';
 import { Service } from '../request/service.js';
@@ -15,6 +16,7 @@ import { Stages } from '../request/stages.js';
 import { DirectCalls, type ExecuteRequest } from './direct.js';
 import { chooseFastPaths } from './fast-paths.js';
 import type { Options } from './options.js';
+import { Shutdown, type ShutDownOptions } from './shutdown.js';
 import { printWarnings, startProject } from './start.js';
 import { AllowedHosts } from '../http/allowed-hosts.js';
 
@@ -28,8 +30,12 @@ export interface Endpoint {
   subscribe(request: ExecuteRequest): Promise<AsyncIterableIterator<FormattedExecutionResult>>;
   /** Also serves graphql-ws on this server, at `path` (default `/graphql`). */
   attach(server: Server, path?: string, options?: AttachOptions): void;
-  /** Ends every stream and WebSocket, refuses new ones, waits for the requests under way, and closes the plugins. */
+  /** What the endpoint is keeping at this moment, for a gauge or a test. */
+  usage(): Usage;
+  /** Ends every stream and WebSocket, waits until the requests under way are answered and sent, and closes the plugins. */
   close(): Promise<void>;
+  /** Closes the server and the endpoint. False if it had to cut requests that outlasted `drainMs`. */
+  shutDown(server: Server, options?: ShutDownOptions): Promise<boolean>;
 }
 
 /** Reads `./schema` and `./resolvers`, or what the options name. Rejects with a `SchemaError`. */
@@ -63,19 +69,15 @@ export async function createEndpoint(
   const hot = compile ? new HotOperations(compile === 'always') : undefined;
   const service = new Service(new Stages(project, options, hot, walksValidation));
 
-  const http = new HttpHandler(service, options, hosts);
-  const upgrades = new Upgrades(service, { cors: http.cors, hosts }, http.notices);
+  const stalls = new StallWatch();
+  const http = new HttpHandler(service, stalls, options, hosts);
+  const upgrades = new Upgrades(service, stalls, { cors: http.cors, hosts }, http.notices);
   const direct = new DirectCalls(service, new StandIns());
 
   const plugins = new Lifecycle((error) => service.formatter.log(error));
   if (startsPlugins) await plugins.start(options.plugins ?? [], project.schema, report);
 
-  const close = async (): Promise<void> => {
-    await Promise.all([upgrades.close(), service.close()]);
-    // The last messages of the streams go out before the process may end.
-    await setImmediate();
-    await plugins.close();
-  };
+  const shutdown = new Shutdown(service, plugins);
   const handle = (req: IncomingMessage, res: ServerResponse, next?: Next): void =>
     http.handle(req, res, next);
   const endpoint = Object.assign(handle, {
@@ -83,7 +85,9 @@ export async function createEndpoint(
     execute: (request: ExecuteRequest) => direct.execute(request),
     subscribe: (request: ExecuteRequest) => direct.subscribe(request),
     attach: (server: Server, path = '/graphql', settings = {}) => upgrades.attach(server, path, settings),
-    close,
+    usage: () => service.load.usage(),
+    close: () => shutdown.close(),
+    shutDown: (server: Server, settings?: ShutDownOptions) => shutdown.shutDown(server, settings),
   });
   return { endpoint, warnings: [...project.warnings, ...report.diagnostics] };
 }

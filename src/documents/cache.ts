@@ -1,7 +1,10 @@
 import { ByteCache } from '../values/byte-cache.js';
-import { parseAndValidate, type Checks, type ValidDocument } from './parse-and-validate.js';
+import { scanText } from '../limits/scan-text.js';
+import { parseAndValidate, sizeOfDocument, type Checks, type ValidDocument } from './parse-and-validate.js';
 
 const MAX_BYTES = 48 * 1024 * 1024;
+/** The tokens of a text this short are guessed, to save scanning it twice. */
+const SHORT_TEXT = { length: 512, perToken: 4 };
 const SIGHTING_SLOTS = 8192;
 
 /** The valid documents of one schema. */
@@ -23,6 +26,16 @@ export class DocumentCache {
     document = parseAndValidate(text, this.checks, hideSuggestions);
     if (this.#wasSeenBefore(text)) this.#cache.set(text, document, document.bytes);
     return document;
+  }
+
+  /** The memory that `get` will take for this text, which is none if it is cached. Throws a `RequestError`. */
+  sizeToParse(text: string): number {
+    if (this.#cache.get(text)) return 0;
+    const isShort = text.length <= SHORT_TEXT.length;
+    return sizeOfDocument(
+      text,
+      isShort ? text.length / SHORT_TEXT.perToken : scanText(text, this.checks.limits).tokens,
+    );
   }
 
   grow(document: ValidDocument, bytes: number): void {

@@ -1,4 +1,5 @@
 import { isRecord } from '../values/guards.js';
+import { parsedSizeOf } from '../limits/load/input-size.js';
 import { badRequest } from '../errors/request-error.js';
 
 /** One operation as a client asks for it, checked once at the boundary. */
@@ -26,6 +27,13 @@ export function readParams(raw: unknown): Params {
     documentId,
     otherIds: hasOtherIds ? [raw.id, raw.queryId].flatMap((id) => readId(id) ?? []) : NO_IDS,
   };
+}
+
+/** `variables` and `extensions` may come as JSON text. Gives the memory that `readParams` will take to parse them. */
+export function sizeOfTextParams(raw: unknown): number {
+  if (!isRecord(raw)) return 0;
+  const sizeOf = (given: unknown): number => (typeof given === 'string' ? parsedSizeOf(given) : 0);
+  return sizeOf(raw.variables) + sizeOf(raw.extensions);
 }
 
 /** A value of another type is not an error, since it may not be meant as the id of a document. */

@@ -33,6 +33,7 @@ export interface ValidDocument {
   readonly introspection: readonly FieldNode[];
   readonly widths: Widths;
   readonly depth: number;
+  readonly signature: number;
   readonly repeatsLiterals: boolean;
   /** For each of its operations that has needed one. */
   coercers: Map<OperationDefinitionNode, CoerceVariables> | undefined;
@@ -70,7 +71,11 @@ export function parseAndValidate(
   if (text.length > LONG_TEXT.characters || lines > LONG_TEXT.lines) source.body = '';
 
   const fragments = fragmentsOf(document);
-  const { hasCycle, introspection, depth, repeatsLiterals } = measureDocument(document, fragments, limits);
+  const { hasCycle, introspection, depth, signature, repeatsLiterals } = measureDocument(
+    document,
+    fragments,
+    limits,
+  );
   // Fragments in a cycle have no size, so the limits have not made the other rules safe to run.
   if (hasCycle) checkRules(schema, document, [NoFragmentCyclesRule], hideSuggestions);
   else if (rules.length > 0 || !walksValidation || isValidationObserved())
@@ -84,11 +89,16 @@ export function parseAndValidate(
     introspection,
     widths: new Widths(schema, fragments),
     depth,
+    signature,
     repeatsLiterals,
     coercers: undefined,
     hits: 0,
-    bytes: 1000 + text.length * 4 + tokens * BYTES_PER_TOKEN,
+    bytes: sizeOfDocument(text, tokens),
   };
+}
+
+export function sizeOfDocument(text: string, tokens: number): number {
+  return 1000 + text.length * 4 + tokens * BYTES_PER_TOKEN;
 }
 
 export function fragmentsOf(document: DocumentNode): Fragments {

@@ -50,3 +50,10 @@ export function requestError(code: Code, message: string, details: RequestErrorD
 export function badRequest(message: string): RequestError {
   return requestError('BAD_REQUEST', message, { status: 400 });
 }
+
+export function shuttingDown(): RequestError {
+  return requestError('SERVICE_UNAVAILABLE', 'The server is shutting down.', {
+    status: 503,
+    headers: { connection: 'close', 'retry-after': '1' },
+  });
+}

@@ -45,10 +45,17 @@ export interface ResponseStream {
   readonly failure: Payload | undefined;
   /** It ended because the server is shutting down, so its client should subscribe again. */
   readonly isInterrupted: boolean;
-  /** Set by the transport: how much it has not been able to send yet. */
-  bufferedBytes: () => number;
+  /** Set by a transport whose client can fall behind. */
+  reader: StreamReader | undefined;
   /** Set if plugins have a say in each result. */
   rework: ((payload: Payload) => MaybePromise<Payload>) | undefined;
+}
+
+export interface StreamReader {
+  /** What the transport has not been able to send yet. */
+  readonly unsentBytes: number;
+  /** The client has taken none of that for a long time. */
+  readonly isStalled: boolean;
 }
 
 /** JSON as UTF-8, held in strings of one character a byte, which cost far less than a new buffer. */

@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Request, Response } from 'express';
 import type { Budget } from '../limits/budget.js';
+import type { Owner } from '../limits/load/owner.js';
 import type { GraphQLResponse } from '../errors/response.js';
 import type { IncrementalFormat } from '../graphql/incremental.js';
 
@@ -15,10 +16,10 @@ export interface RequestDetails {
   readonly connectionParams?: Readonly<Record<string, unknown>> | undefined;
 }
 
-const OWNER = Symbol('request');
+const OWNER = Symbol('owner');
 /** One getter for all. V8 keeps a getter in the old generation, so a closure would keep its whole request alive. */
 const SIGNAL: PropertyDescriptor = {
-  get(this: { readonly [OWNER]: ClientRequest }) {
+  get(this: { readonly [OWNER]: Owner }) {
     return this[OWNER].signal;
   },
   enumerable: true,
@@ -30,6 +31,7 @@ export class ClientRequest {
   readonly req: IncomingMessage;
   readonly res: ServerResponse;
   readonly budget: Budget;
+  readonly owner: Owner;
   /** Set for a GET, which must change nothing. */
   isReadOnly = false;
   isBatch = false;
@@ -46,21 +48,14 @@ export class ClientRequest {
   context: unknown = undefined;
   /** Set from when the context is asked for until it is there. */
   contextStartTime: number | undefined = undefined;
-  #controller: AbortController | undefined = undefined;
+  /** When `limits.timeoutMs` runs out. Set once the body has arrived. */
+  deadline: number | undefined = undefined;
 
   constructor(req: IncomingMessage, res: ServerResponse, budget: Budget) {
     this.req = req;
     this.res = res;
     this.budget = budget;
-  }
-
-  /** Made on first use: most requests never look at it, and it costs as much as a small query. */
-  get signal(): AbortSignal {
-    return this.#getController().signal;
-  }
-
-  abort(reason?: unknown): void {
-    this.#getController().abort(reason);
+    this.owner = budget.owner;
   }
 
   /** Throws if the request was given up while its context was being made. */
@@ -75,18 +70,7 @@ export class ClientRequest {
     details.req = this.req;
     details.res = this.res;
     if (this.connectionParams) details.connectionParams = this.connectionParams;
-    Object.defineProperty(details, OWNER, { value: this });
+    Object.defineProperty(details, OWNER, { value: this.owner });
     return Object.defineProperty(details, 'signal', SIGNAL) as RequestDetails & More;
-  }
-
-  #getController(): AbortController {
-    if (this.#controller) return this.#controller;
-    const controller = (this.#controller = new AbortController());
-    const abortIfUnanswered = (): void => {
-      if (!this.res.writableEnded) controller.abort();
-    };
-    if (this.res.destroyed) abortIfUnanswered();
-    else this.res.once('close', abortIfUnanswered);
-    return controller;
   }
 }

@@ -13,6 +13,8 @@ import { IntrospectionAnswers, isRepeatedIntrospection } from './introspection-a
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { GRAPHQL } from '../graphql/version.js';
 
+const LARGE_RESULT = 1024 * 1024;
+
 /** Executes an operation once, by a plan unless someone traces graphql-js or only graphql-js can run it. */
 export class Executor {
   readonly #formatter: ErrorFormatter;
@@ -35,13 +37,30 @@ export class Executor {
     }
     const compiled = hot?.execute(operation, rootValue, budget);
     const result = compiled ? compiled.result : interpret(operation, rootValue, budget);
-    if (!isThenable(result)) return this.toResponse(result, budget, compiled);
-    return result.then((settled) =>
+    return isThenable(result)
+      ? this.#await(result, budget, compiled)
+      : this.#inTurn(result, budget, compiled);
+  }
+
+  #await(
+    result: PromiseLike<ExecutionResult>,
+    budget: Budget,
+    compiled?: Execution,
+  ): MaybePromise<GraphQLResponse> {
+    return budget.race(result).then((settled) =>
       // Values that a failure has made needless still arrive and are paid for. The paths end a few ticks apart.
       GRAPHQL.dropsLateWork && settled.errors
-        ? nextTurn().then(() => this.toResponse(settled, budget, compiled))
-        : this.toResponse(settled, budget, compiled),
+        ? nextTurn().then(() => this.#inTurn(settled, budget, compiled))
+        : this.#inTurn(settled, budget, compiled),
     );
+  }
+
+  /** Measuring and writing a large result cannot pause, so they do not follow a whole slice in the same turn. */
+  #inTurn(result: ExecutionResult, budget: Budget, compiled?: Execution): MaybePromise<GraphQLResponse> {
+    if (!budget.pace.isOverdue || budget.footprint.bytes < LARGE_RESULT)
+      return this.toResponse(result, budget, compiled);
+    const respond = (): GraphQLResponse => this.toResponse(result, budget, compiled);
+    return budget.pause().then(respond, respond);
   }
 
   /** Throws a `RequestError` if the result does not count. */
@@ -53,7 +72,7 @@ export class Executor {
     const response = this.#formatter.result(result);
     response.serialize = compiled?.serialize;
     response.isShapeAssumed = compiled?.usesWriter;
-    if (budget.hasSideEffects) response.hasSideEffects = true;
+    if (budget.owner.hasSideEffects) response.hasSideEffects = true;
     if (!compiled || !isSurelySmall(budget, compiled.longestKey, response.body.errors))
       checkResponseSize(response.body, budget);
     return response;

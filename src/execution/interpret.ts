@@ -1,10 +1,11 @@
 import { Kind, type ExecutionArgs, type ExecutionResult, type FragmentDefinitionNode } from 'graphql';
 import { withScope } from '../graphql/execution-scope.js';
-import type { MaybePromise } from '../values/guards.js';
+import { GRAPHQL } from '../graphql/version.js';
+import { isThenable, type MaybePromise } from '../values/guards.js';
 import type { Operation } from './operation.js';
 import type { Budget } from '../limits/budget.js';
 import { introspectionSizes, mostIntrospectedIn } from '../limits/introspection-size.js';
-import type { MeteredScope } from '../limits/meter.js';
+import { meteredScope } from '../limits/meter.js';
 import { Widths } from '../limits/widths.js';
 import { executeAtOnce } from '../graphql/incremental.js';
 
@@ -14,13 +15,24 @@ export function interpret(
   rootValue: unknown,
   budget: Budget,
 ): MaybePromise<ExecutionResult> {
-  return executeAtOnce(meteredArguments(operation, rootValue, budget));
+  const args = meteredArguments(operation, rootValue, budget);
+  if (!GRAPHQL.takesAbortSignal) return executeAtOnce(args);
+  // Once aborted, graphql drops the values that go on arriving.
+  const controller = new AbortController();
+  const result = executeAtOnce(Object.assign(args, { abortSignal: controller.signal }));
+  if (isThenable(result)) budget.onLetGo(abortSoon.bind(undefined, controller));
+  return result;
+}
+
+/** Later than the request is answered, so that graphql's own error for the abort is not taken for the answer. */
+function abortSoon(controller: AbortController): void {
+  queueMicrotask(() => controller.abort());
 }
 
 /** Pays for the root fields, and returns arguments under which all further fields pay too. */
 export function meteredArguments(operation: Operation, rootValue: unknown, budget: Budget): ExecutionArgs {
   const { schema, document, node, inputs, hideSuggestions, context } = operation;
-  const scope: MeteredScope = { request: budget, budget, widths: widthsOf(operation, budget) };
+  const scope = meteredScope(budget, widthsOf(operation, budget));
   if (!budget.spend(scope.widths.of([node]))) throw budget.stoppedBy;
   const fragments = Object.values(document.fragments) as FragmentDefinitionNode[];
   return {

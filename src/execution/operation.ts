@@ -6,6 +6,7 @@ import { RequestError } from '../errors/request-error.js';
 import { coerceVariables, type VariableValues } from '../graphql/variables.js';
 import { costOf } from '../limits/cost.js';
 import { checkLargeVariables } from '../limits/large-variables.js';
+import { signatureOf } from '../limits/load/kinds.js';
 import { quickVariablesOf, type CoerceVariables } from '../graphql/quick-variables.js';
 
 /** One operation of a valid document, with all that is needed to execute it for one request. */
@@ -23,7 +24,6 @@ export class Operation {
   #cost: number | undefined = undefined;
 
   /** Throws a `RequestError` if `operationName` picks none. */
-
   constructor(
     document: ValidDocument,
     params: Params,
@@ -56,6 +56,12 @@ export class Operation {
     const { variableValues } = this;
     this.#variableValues = undefined;
     return variableValues;
+  }
+
+  /** The same for operations that are likely to cost about the same. */
+  get signature(): number {
+    const name = this.document.operations.length > 1 ? this.node.name?.value : undefined;
+    return signatureOf(this.document.signature, name, this.inputs);
   }
 
   get cost(): number {

@@ -1,8 +1,9 @@
 import type { GraphQLResolveInfo, OperationDefinitionNode } from 'graphql';
 
-/** What the resolvers of one execution share. `request` is the same for all operations of an HTTP batch. */
+/** What the resolvers of one execution share. Both members are the same for all operations of an HTTP batch. */
 export interface ExecutionScope {
-  readonly request: { readonly stoppedBy?: unknown; loaders: Map<object, unknown> | undefined };
+  readonly owner: { readonly signal: AbortSignal; state<T>(key: unknown, make: () => T): T };
+  readonly budget: { readonly isStopped: boolean; charge(bytes: number): void };
 }
 
 /**

@@ -11,14 +11,14 @@ interface Thenable {
 }
 
 /** Gives a promise if the value is to wait for that first. */
-export type Gate = () => Promise<void> | undefined;
+export type Gate = (value: unknown) => Promise<void> | undefined;
 
 /** The promise's value passed through `map`. graphql 17 awaits, so there it takes one more tick. */
 export function intercept(promise: Promise<unknown>, map: Callback, gate: Gate): unknown {
   const gated =
     (next: Callback): Callback =>
     (value) =>
-      gate()?.then(() => next(value)) ?? next(value);
+      gate(value)?.then(() => next(value)) ?? next(value);
   if (GRAPHQL.awaitsValues) return promise.then(gated(map));
   return {
     then(onValue, onError) {

@@ -23,6 +23,7 @@ export const GRAPHQL = {
   hasBareArguments: IS_17,
   /** `info` has `getAbortSignal` and `getAsyncHelpers`. */
   hasInfoHelpers: IS_17,
+  takesAbortSignal: IS_17,
   hasTracingChannels: IS_17,
   /** A list field may give an async iterable. */
   readsAsyncLists: IS_17,

@@ -26,10 +26,14 @@ export interface BodyRequest {
   readonly read: () => Promise<Buffer>;
   /** `limits.bodyBytes`, for a decoder that reads `req`. */
   readonly bodyBytes: number;
+  /** Resolves when there is memory for what `parseJson` will make of this text, and charges it to the request. May refuse. */
+  readonly reserveJson: (text: string) => Promise<void>;
   /** Parses within `limits.nesting`, or throws a refusal that starts with `subject`, such as "The body". */
   readonly parseJson: (text: string, subject: string) => unknown;
   /** Resolves when the request has been refused, has run or has timed out, even if its client has gone. A stream goes on after it. */
   readonly answered: Promise<void>;
+  /** Resolves when the reply has been sent or the connection has closed. `res` does not always tell. */
+  readonly closed: Promise<void>;
 }
 
 /** Gives what a JSON body would hold: `{ query, variables, ... }`, or a list of those for a batch. */

@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import type { Limits } from '../limits/limits.js';
+import { parsedSizeOf, sizeOf } from '../limits/load/input-size.js';
 import { checkJsonNesting } from '../limits/variable-nesting.js';
 import { badRequest, requestError, type RequestError } from '../errors/request-error.js';
 import { JSON_TYPE } from './accept.js';
@@ -33,6 +34,12 @@ export function bodyFormatOf(contentType: string | undefined): BodyFormat {
   } catch {
     throw unsupported('The charset is not supported. Use utf-8.');
   }
+}
+
+/** The memory that `decodeBody` will take, or that an earlier middleware has taken for the body. */
+export function decodedSizeOf(body: unknown, format: BodyFormat): number {
+  if (!Buffer.isBuffer(body) && typeof body !== 'string') return sizeOf(body);
+  return format.isQuery ? body.length * 2 : parsedSizeOf(body);
 }
 
 /** One request, or a list of them. Their members are not checked yet. */

@@ -3,18 +3,27 @@ import type { ClientRequest } from '../execution/client-request.js';
 import type { Service } from '../request/service.js';
 import { badRequest, requestError } from '../errors/request-error.js';
 import type { GraphQLResponse } from '../errors/response.js';
+import { Use } from '../limits/load/memory.js';
 import { isThenable, type MaybePromise } from '../values/guards.js';
 import { JSON_TYPE, parseAccept, type Accepted } from './accept.js';
 import type { Plugin } from '../hooks/plugin.js';
 import { BodyDecoders, type Decoding } from './body-decoders.js';
 import { Cors, type CorsOption } from './cors.js';
-import { bodyFormatOf, decodeBody, decodeQueryString } from './decode-request.js';
+import {
+  bodyFormatOf,
+  decodeBody,
+  decodedSizeOf,
+  decodeQueryString,
+  type BodyFormat,
+} from './decode-request.js';
+import { Exchange, type Transport } from './exchange.js';
 import { DEV_VARIABLE, Ide } from './ide.js';
 import { readBody } from './read-body.js';
 import { addVary } from './headers.js';
 import { NO_SINGLE_CONNECTION, Notices, whyNotUpgraded } from './notices.js';
 import { Responder } from './respond.js';
 import type { Framing } from './framings.js';
+import type { StallWatch } from './stall-watch.js';
 import { streamResponse } from './stream-response.js';
 import type { IncrementalFormat } from '../graphql/incremental.js';
 import { pathOf } from './target.js';
@@ -41,6 +50,7 @@ export type Next = (error?: unknown) => void;
 /** GraphQL over HTTP: reads a request, hands it to the service and writes the response. */
 export class HttpHandler {
   readonly #service: Service;
+  readonly #transport: Transport;
   readonly #options: HttpOptions;
   readonly #responder: Responder;
   readonly #decoders: BodyDecoders;
@@ -52,15 +62,17 @@ export class HttpHandler {
 
   constructor(
     service: Service,
+    stalls: StallWatch,
     options: HttpOptions & { readonly plugins?: readonly Plugin[] },
     hosts: AllowedHosts | undefined,
   ) {
     this.#hosts = hosts;
     this.#service = service;
+    this.#transport = { service, stalls, pipelines: new WeakMap() };
     this.#options = options;
     this.notices = new Notices(service.formatter);
-    this.#responder = new Responder(service.formatter, service.buffers);
-    this.#decoders = new BodyDecoders(options.plugins ?? [], service);
+    this.#responder = new Responder(service.formatter);
+    this.#decoders = new BodyDecoders(options.plugins ?? []);
     this.#ide = (options.ide ?? DEV_VARIABLE in process.env) ? new Ide() : undefined;
     this.cors = options.cors ? new Cors(options.cors) : undefined;
   }
@@ -69,18 +81,27 @@ export class HttpHandler {
     if (typeof res?.setHeader !== 'function') throw new TypeError(NOT_NODES_REQUEST);
     if (next && isBelowMountPath(req)) return next();
     const accepted = this.#acceptedBy(req.headers.accept);
+    const exchange = new Exchange(req, res, this.#transport);
     try {
       const refusal = this.#hosts?.refusalOf(req.headers.host);
       if (refusal) throw refusal;
-      if (this.cors?.handle(req, res)) return;
-      this.#route(this.#service.open(req, res), accepted);
+      if (this.cors?.handle(req, res)) return exchange.finish();
+      exchange.begin(() => this.#start(exchange, accepted));
     } catch (failure) {
-      this.#fail(res, failure, accepted);
+      this.#fail(exchange, failure, accepted);
     }
   }
 
-  #route(request: ClientRequest, accepted: Accepted): void {
-    const { req, res } = request;
+  #start(exchange: Exchange, accepted: Accepted): void {
+    try {
+      this.#route(exchange, accepted);
+    } catch (failure) {
+      this.#fail(exchange, failure, accepted);
+    }
+  }
+
+  #route(exchange: Exchange, accepted: Accepted): void {
+    const { req, res, request } = exchange;
     const isGet = req.method === 'GET' || req.method === 'HEAD';
     if (!isGet && req.method !== 'POST') {
       const isReservation = req.method === 'PUT' && !req.headers['content-type'];
@@ -95,7 +116,11 @@ export class HttpHandler {
     }
     if (isGet && req.headers['sec-websocket-key']) throw badRequest(this.notices.log(whyNotUpgraded(req)));
     const ideReply = isGet && this.#ide?.serve(req, res, accepted.takesHtml);
-    if (ideReply) return void ideReply.catch((failure: unknown) => this.#fail(res, failure, accepted));
+    if (ideReply)
+      return void ideReply.then(
+        () => exchange.finish(),
+        (failure: unknown) => this.#fail(exchange, failure, accepted),
+      );
     if (!accepted.json && !accepted.parts) {
       const message = 'The Accept header must allow application/graphql-response+json or application/json.';
       throw requestError('NOT_ACCEPTABLE', message, { status: 406 });
@@ -103,39 +128,43 @@ export class HttpHandler {
     if (isGet) {
       request.isReadOnly = true;
       addVary(res, 'Accept');
-      return this.#answer(decodeQueryString(req.url), request, accepted);
+      request.owner.addBytes(Use.Input, (req.url?.length ?? 0) * 2);
+      return this.#answer(decodeQueryString(req.url), exchange, accepted);
     }
-    const decoding = this.#decoders.decode(request);
-    if (decoding) return this.#answerDecoded(decoding, request, accepted);
+    const decoding = this.#decoders.decode(exchange);
+    if (decoding) return this.#answerDecoded(decoding, exchange, accepted);
     const format = bodyFormatOf(req.headers['content-type']);
-    readBody(req, this.#service, (reason, body) => {
+    readBody(exchange, (reason, body) => {
       try {
-        if (reason) throw reason;
-        this.#answer(decodeBody(body, format, req.url, this.#service.limits), request, accepted);
+        if (reason) throw reason as Error;
+        const turn = this.#service.reserve(request, decodedSizeOf(body, format));
+        if (!turn) return this.#answerBody(body, format, exchange, accepted);
+        Promise.resolve(turn)
+          .then(this.#answerBody.bind(this, body, format, exchange, accepted))
+          .catch(this.#failLater(exchange, accepted));
       } catch (failure) {
-        this.#fail(res, failure, accepted);
+        this.#fail(exchange, failure, accepted);
       }
     });
   }
 
-  #answerDecoded(decoding: Decoding, request: ClientRequest, accepted: Accepted): void {
-    decoding.params
-      .then((raw) => this.#run(raw, request, accepted))
-      .finally(() => decoding.finish())
-      .then((answer) => this.#send(request.res, answer, accepted))
-      .catch((failure: unknown) => this.#fail(request.res, failure, accepted));
+  #answerBody(body: unknown, format: BodyFormat, exchange: Exchange, accepted: Accepted): void {
+    exchange.owner.setBytes(Use.Body, 0);
+    this.#answer(decodeBody(body, format, exchange.req.url, this.#service.limits), exchange, accepted);
   }
 
-  #answer(raw: unknown, request: ClientRequest, accepted: Accepted): void {
-    const answer = this.#run(raw, request, accepted);
-    if (isThenable(answer)) {
-      answer.then(
-        (response) => this.#send(request.res, response, accepted),
-        (failure: unknown) => this.#fail(request.res, failure, accepted),
-      );
-    } else {
-      this.#send(request.res, answer, accepted);
-    }
+  #answerDecoded(decoding: Decoding, exchange: Exchange, accepted: Accepted): void {
+    decoding.params
+      .then((raw) => this.#run(raw, exchange.request, accepted))
+      .finally(decoding.finish)
+      .then((answer) => this.#send(exchange, answer, accepted))
+      .catch(this.#failLater(exchange, accepted));
+  }
+
+  #answer(raw: unknown, exchange: Exchange, accepted: Accepted): void {
+    const answer = this.#run(raw, exchange.request, accepted);
+    if (!isThenable(answer)) return this.#send(exchange, answer, accepted);
+    answer.then((response) => this.#send(exchange, response, accepted), this.#failLater(exchange, accepted));
   }
 
   #run(raw: unknown, request: ClientRequest, accepted: Accepted): MaybePromise<Answer> {
@@ -157,22 +186,27 @@ export class HttpHandler {
     return this.#service.answerBatch(raws, request);
   }
 
-  #fail(res: ServerResponse, failure: unknown, accepted: Accepted): void {
-    this.#send(res, this.#service.formatter.failure(failure), accepted);
+  #fail(exchange: Exchange, failure: unknown, accepted: Accepted): void {
+    this.#send(exchange, this.#service.formatter.failure(failure), accepted);
   }
 
-  #send(res: ServerResponse, answer: Answer, accepted: Accepted): void {
+  #failLater(exchange: Exchange, accepted: Accepted): (failure: unknown) => void {
+    return (failure) => this.#fail(exchange, failure, accepted);
+  }
+
+  #send(exchange: Exchange, answer: Answer, accepted: Accepted): void {
     const { formatter } = this.#service;
     const framing = Array.isArray(answer) ? undefined : framingOf(answer, accepted);
     if (!framing || Array.isArray(answer))
-      return this.#responder.respond(res, answer, accepted.json ?? JSON_TYPE);
-    if (res.headersSent) {
+      return this.#responder.respond(exchange, answer, accepted.json ?? JSON_TYPE);
+    if (exchange.res.headersSent) {
       answer.stream?.end();
-      return this.#responder.respond(res, answer, JSON_TYPE);
+      return this.#responder.respond(exchange, answer, JSON_TYPE);
     }
-    void streamResponse(res, answer, framing, this.#service)
-      .catch((error: unknown) => this.#responder.respond(res, formatter.unserialisable(error), JSON_TYPE))
-      .finally(() => answer.stream?.end());
+    streamResponse(exchange, answer, framing).catch((error: unknown) => {
+      answer.stream?.end();
+      this.#responder.respond(exchange, formatter.unserialisable(error), JSON_TYPE);
+    });
   }
 
   /** Most requests repeat the header of the one before. */

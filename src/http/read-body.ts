@@ -2,60 +2,34 @@ import { AsyncResource } from 'node:async_hooks';
 import type { IncomingMessage } from 'node:http';
 import { finished } from 'node:stream';
 import { setImmediate } from 'node:timers';
-import { brotliDecompress, gunzip, inflate } from 'node:zlib';
-import { overloaded } from '../limits/budget.js';
-import { LARGE_BUFFER, type BufferGuard } from '../limits/buffer-guard.js';
-import { overLimit, type Limits } from '../limits/limits.js';
-import { badRequest, requestError, type RequestError } from '../errors/request-error.js';
-import { codeOf } from '../values/describe.js';
+import type { Limits } from '../limits/limits.js';
+import { overloaded, SMALL_BYTES, Use } from '../limits/load/memory.js';
+import { Phase } from '../limits/load/owner.js';
+import { badRequest, type RequestError } from '../errors/request-error.js';
+import type { Exchange } from './exchange.js';
+import { bodyTooLarge, inflaterFor } from './inflate.js';
 
-/** Gets the bytes, or whatever an earlier middleware made of them. */
-export type BodyCallback = (failure: RequestError | undefined, body?: unknown) => void;
-
-export interface BodyBounds {
-  readonly limits: Limits;
-  readonly buffers: BufferGuard;
-}
-
-const INFLATERS = new Map([
-  ['gzip', gunzip],
-  ['x-gzip', gunzip],
-  ['deflate', inflate],
-  ['br', brotliDecompress],
-]);
+/** Gets the bytes, or whatever an earlier middleware made of them. It is called exactly once. */
+export type BodyCallback = (failure: unknown, body?: unknown) => void;
 
 const DRAIN_MS = 5000;
+/** A body up to this size is read without waiting for room. */
+const MODEST_BYTES = 256 * 1024;
 
 /** With callbacks, since a promise here would cost every request several turns of the queue. */
-export function readBody(
-  req: IncomingMessage & { body?: unknown },
-  bounds: BodyBounds,
-  done: BodyCallback,
-): void {
-  const { limits } = bounds;
+export function readBody(exchange: Exchange, done: BodyCallback): void {
+  const req: IncomingMessage & { body?: unknown } = exchange.req;
+  const { limits } = exchange.service;
   if (Number(req.headers['content-length']) > limits.bodyBytes) return done(tooLarge(req, limits));
   // Express 4's parsers set `req.body` even when they leave the stream alone, so the stream decides.
   if (req.readableEnded) {
     return sizeOfParsed(req) > limits.bodyBytes ? done(tooLarge(req, limits)) : done(undefined, req.body);
   }
-  const encoding = req.headers['content-encoding']?.trim().toLowerCase();
-  if (!encoding || encoding === 'identity') return collect(req, bounds, done);
-
-  const decompress = INFLATERS.get(encoding);
-  if (!decompress) {
-    return done(
-      requestError('UNSUPPORTED_MEDIA_TYPE', 'The Content-Encoding must be gzip, deflate or br.', {
-        status: 415,
-      }),
-    );
-  }
-  collect(req, bounds, (failure, packed) => {
-    if (failure) return done(failure);
-    decompress(packed as Buffer, { maxOutputLength: Math.min(limits.bodyBytes, 2 ** 31) }, (error, bytes) => {
-      if (!error) return done(undefined, bytes);
-      const isTooLarge = codeOf(error) === 'ERR_BUFFER_TOO_LARGE';
-      done(isTooLarge ? tooLarge(req, limits) : badRequest(`The body is not valid ${encoding}.`));
-    });
+  const inflate = inflaterFor(req.headers['content-encoding']);
+  if (!inflate) return collect(exchange, done);
+  collect(exchange, (failure, packed) => {
+    if (failure) done(failure);
+    else inflate(packed as Buffer, exchange).then((bytes) => done(undefined, bytes), done);
   });
 }
 
@@ -63,14 +37,13 @@ export function readBody(
  * Most bodies arrive with their headers, and by the end of this turn of the event loop can be taken in one
  * piece. Under load it is also a tenth faster to read all waiting sockets first and answer them after.
  */
-function collect(req: IncomingMessage, bounds: BodyBounds, done: BodyCallback): void {
+function collect(exchange: Exchange, done: BodyCallback): void {
+  const { req } = exchange;
   const hasOtherReader = req.readableFlowing !== null;
-  if (hasOtherReader) return collectChunks(req, bounds, done);
+  if (hasOtherReader) return collectChunks(exchange, done);
   // A listener that is added meanwhile must not start the flow.
   req.pause();
-  setImmediate(() =>
-    isBuffered(req) ? done(undefined, readBuffered(req)) : collectChunks(req, bounds, done),
-  );
+  setImmediate(() => (isBuffered(req) ? done(undefined, readBuffered(req)) : collectChunks(exchange, done)));
 }
 
 function isBuffered({ complete, headers, readableEncoding, readableLength }: IncomingMessage): boolean {
@@ -89,29 +62,44 @@ function readBuffered(req: IncomingMessage): Buffer {
   return chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks);
 }
 
-function collectChunks(req: IncomingMessage, { limits, buffers }: BodyBounds, callback: BodyCallback): void {
+function collectChunks(exchange: Exchange, callback: BodyCallback): void {
+  const { req, owner } = exchange;
+  const { limits, load } = exchange.service;
   // A stream's events run outside the `AsyncLocalStorage` stores that earlier middleware has entered.
   const scope = new AsyncResource('graphfold.body');
   let chunks: Buffer[] | undefined = [];
   let size = 0;
+  let waitsAt = Number(req.headers['content-length']) > MODEST_BYTES ? SMALL_BYTES : MODEST_BYTES;
   const done: BodyCallback = (failure, body) => {
+    if (!chunks) return;
     chunks = undefined;
-    buffers.release(req);
+    exchange.awaitBody(undefined);
+    if (failure) {
+      owner.setBytes(Use.Body, 0);
+      cutOffSoon(req.resume());
+    }
     scope.runInAsyncScope(callback, undefined, failure, body);
   };
-  const shed = (): void => done(overloaded());
 
   req.on('data', (chunk: Buffer | string) => {
     if (!chunks) return;
     const bytes = typeof chunk === 'string' ? Buffer.from(chunk, req.readableEncoding ?? 'utf8') : chunk;
     chunks.push(bytes);
-    size += bytes.length;
-    if (size > limits.bodyBytes) done(tooLarge(req, limits));
-    else if (size > LARGE_BUFFER && !buffers.hold(req, size, shed)) shed();
+    owner.setBytes(Use.Body, (size += bytes.length));
+    if (size > limits.bodyBytes) return done(bodyTooLarge(limits));
+    if (size > SMALL_BYTES && !load.memory.hasRoomToBuffer(0, size)) return done(overloaded());
+    if (size <= waitsAt) return;
+    waitsAt = Infinity;
+    const turn = load.admission.body(owner);
+    if (!turn) return;
+    req.pause();
+    turn.then(() => req.resume(), done);
   });
   req.on('end', () => chunks && done(undefined, chunks.length === 1 ? chunks[0] : Buffer.concat(chunks)));
-  req.once('close', () => buffers.release(req));
   req.resume();
+  exchange.awaitBody(done);
+  // A timeout middleware may answer, or the client leave, before the body is whole.
+  owner.after(Phase.Delivery, () => done(badRequest('The body was broken off.')));
 }
 
 /** Zero where the Content-Length, which has been checked, tells the size. */
@@ -145,5 +133,5 @@ export function restOfBody(req: IncomingMessage): Promise<void> | undefined {
 
 function tooLarge(req: IncomingMessage, limits: Limits): RequestError {
   cutOffSoon(req);
-  return overLimit(limits, 'bodyBytes', 'The request body has too many bytes');
+  return bodyTooLarge(limits);
 }

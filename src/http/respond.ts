@@ -1,12 +1,12 @@
 import type { ServerResponse } from 'node:http';
 import type { ErrorFormatter } from '../errors/formatter.js';
 import { toJson, type EncodedJson, type Freshness, type GraphQLResponse } from '../errors/response.js';
-import { overloaded } from '../limits/budget.js';
-import { LARGE_BUFFER, type BufferGuard } from '../limits/buffer-guard.js';
+import { overloaded } from '../limits/load/memory.js';
 import { attempt } from '../values/promises.js';
 import { GRAPHQL_RESPONSE_TYPE, JSON_TYPE, type JsonType } from './accept.js';
 import { CacheHeaders, freshnessOf } from './caching.js';
-import { endEncoded } from './end-encoded.js';
+import { endReply } from './end-reply.js';
+import type { Exchange } from './exchange.js';
 import { setHeaders } from './headers.js';
 
 const CONTENT_TYPES = {
@@ -17,24 +17,28 @@ const CONTENT_TYPES = {
 /** Writes whole responses. */
 export class Responder {
   readonly #formatter: ErrorFormatter;
-  readonly #buffers: BufferGuard;
   readonly #cacheHeaders = new CacheHeaders();
 
-  constructor(formatter: ErrorFormatter, buffers: BufferGuard) {
+  constructor(formatter: ErrorFormatter) {
     this.#formatter = formatter;
-    this.#buffers = buffers;
   }
 
-  respond(res: ServerResponse, answer: GraphQLResponse | GraphQLResponse[], type: JsonType): void {
-    if (res.headersSent) return this.#endWhatWasBegun(res, answer);
+  respond(exchange: Exchange, answer: GraphQLResponse | GraphQLResponse[], type: JsonType): void {
+    const { res } = exchange;
+    if (res.headersSent) {
+      this.#endWhatWasBegun(res, answer);
+      return exchange.finish();
+    }
     try {
-      if (Array.isArray(answer)) this.#sendBatch(res, answer, type);
-      else this.#send(res, answer, type);
+      exchange.beforeReply();
+      if (Array.isArray(answer)) this.#sendBatch(exchange, answer, type);
+      else this.#send(exchange, answer, type);
     } catch (error) {
       const response = this.#formatter.unserialisable(error);
       if (res.headersSent) res.destroy();
-      else this.#send(res, response, type);
+      else this.#send(exchange, response, type);
     }
+    exchange.finish();
   }
 
   /** A `context` function or a timeout middleware may have answered, or be piping an answer. Anything else would hang. */
@@ -49,13 +53,14 @@ export class Responder {
     );
   }
 
-  #send(res: ServerResponse, response: GraphQLResponse, type: JsonType): void {
+  #send(exchange: Exchange, response: GraphQLResponse, type: JsonType): void {
+    const { res } = exchange;
     const body = response.json ?? (response.serialize ?? toJson)(response.body);
     if (response.headers) setHeaders(res, response.headers);
     // Clients of plain JSON look for GraphQL errors only in a 200.
     const isBad = response.isRequestError && type === GRAPHQL_RESPONSE_TYPE;
     this.#write(
-      res,
+      exchange,
       response.status ?? (isBad ? 400 : res.statusCode),
       type,
       body,
@@ -64,7 +69,8 @@ export class Responder {
     );
   }
 
-  #sendBatch(res: ServerResponse, responses: readonly GraphQLResponse[], type: JsonType): void {
+  #sendBatch(exchange: Exchange, responses: readonly GraphQLResponse[], type: JsonType): void {
+    const { res } = exchange;
     const body = toJson(responses.map((response) => response.body));
     for (const { headers } of responses) if (headers) setHeaders(res, headers);
     // One operation's status must not fail the others, so only a status that they all share is sent.
@@ -73,7 +79,7 @@ export class Responder {
     const otherwise = failedWhole && type === GRAPHQL_RESPONSE_TYPE ? 400 : res.statusCode;
     const status = first && responses.every((response) => response.status === first) ? first : otherwise;
     this.#write(
-      res,
+      exchange,
       status,
       type,
       body,
@@ -83,7 +89,7 @@ export class Responder {
   }
 
   #write(
-    res: ServerResponse,
+    exchange: Exchange,
     status: number,
     type: JsonType,
     body: string | Uint8Array | EncodedJson,
@@ -91,12 +97,10 @@ export class Responder {
     freshness: Freshness | undefined,
   ): void {
     const length = typeof body === 'string' ? Buffer.byteLength(body) : body.length;
-    if (length > LARGE_BUFFER && !res.destroyed) {
-      const isHeld = this.#buffers.hold(res, length, () => res.destroy());
-      // A mutation must not be tried again.
-      if (!isHeld && !hasSideEffects) return this.#send(res, this.#formatter.failure(overloaded()), type);
-      res.once('close', () => this.#buffers.release(res));
-    }
+    // A mutation must not be tried again.
+    if (!hasSideEffects && !exchange.hasRoomFor(length))
+      return this.#send(exchange, this.#formatter.failure(overloaded()), type);
+    const { res } = exchange;
     const headers = { 'content-type': CONTENT_TYPES[type], 'content-length': length };
     const isWhole = typeof body === 'string' || body instanceof Uint8Array;
     if (freshness && isWhole && status === 200) {
@@ -107,7 +111,6 @@ export class Responder {
       res.setHeader('cache-control', 'no-store');
     }
     res.writeHead(status, headers);
-    if (isWhole) res.end(body);
-    else endEncoded(res, body);
+    endReply(res, body, length, exchange.service.load.memory.isBackedUp);
   }
 }

@@ -1,23 +1,24 @@
-import type { ServerResponse } from 'node:http';
-import type { GraphQLResponse, Payload } from '../errors/response.js';
-import { LARGE_BUFFER } from '../limits/buffer-guard.js';
-import type { Service } from '../request/service.js';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { GraphQLResponse, Payload } from '../errors/response.js';
+import { overloaded, SMALL_BYTES } from '../limits/load/memory.js';
+import { Phase } from '../limits/load/owner.js';
+import type { Exchange } from './exchange.js';
 import type { Framing } from './framings.js';
 import { setHeaders } from './headers.js';
 
-/** How long a stalled reader has to fetch the end of its stream. */
-const LINGER_MS = 60_000;
 /** graphql-sse misses a break that comes together with an event. */
 const BEFORE_BREAK_MS = 50;
 
 export async function streamResponse(
-  res: ServerResponse,
+  exchange: Exchange,
   response: GraphQLResponse,
   framing: Framing,
-  { formatter, buffers }: Service,
 ): Promise<void> {
+  const { res, owner } = exchange;
+  const { formatter } = exchange.service;
   const { body, stream, headers } = response;
+  exchange.isStream = true;
+  exchange.beforeReply();
   setHeaders(res, headers);
   res.writeHead(200, {
     'content-type': framing.contentType,
@@ -25,17 +26,15 @@ export async function streamResponse(
     'cache-control': 'no-store, no-cache, no-transform',
     'x-accel-buffering': 'no',
   });
+  const noteUnsent = (): void => exchange.noteUnsent();
   // The app may end the response itself, after which a write would be an uncaught error.
   const write = (text: string): void => {
-    if (res.writableEnded || res.destroyed) return stream?.end();
-    if (text.length + res.writableLength <= LARGE_BUFFER) return void res.write(text);
-    res.write(text, () => res.writableLength <= LARGE_BUFFER && buffers.release(res));
-    if (!buffers.hold(res, res.writableLength, () => res.destroy())) res.destroy();
+    if (res.writableEnded || owner.hasEnded(Phase.Delivery)) return stream?.end();
+    if (stream && !exchange.hasRoomFor(text.length)) return stream.end(overloaded());
+    res.write(text, noteUnsent);
+    noteUnsent();
   };
-  res.once('close', () => {
-    stream?.end();
-    buffers.release(res);
-  });
+  owner.after(Phase.Delivery, () => stream?.end());
   const { ping } = framing;
   const pings = ping && setInterval(() => res.writableLength === 0 && write(ping.text), ping.everyMs).unref();
   const send = (payload: Payload): void => write(framing.frame(payload));
@@ -50,7 +49,7 @@ export async function streamResponse(
     // A subscription has no first result of its own.
     if (body.data !== undefined || body.errors) send(body);
     if (!stream) return;
-    stream.bufferedBytes = () => res.writableLength;
+    stream.reader = exchange;
     for (let payload; (payload = await stream.next());) send(payload);
     if (stream.isInterrupted && framing.isResumed) {
       closing = '';
@@ -60,8 +59,10 @@ export async function streamResponse(
     fail(formatter.unserialisable(error).body);
   } finally {
     clearInterval(pings);
-    if (!res.writableEnded) res.end(closing);
-    const linger = setTimeout(() => res.destroy(), res.destroyed ? 0 : LINGER_MS).unref();
-    res.once('close', () => clearTimeout(linger));
+    stream?.end();
+    // Ended only once all is sent, since `server.close()` breaks the connection of a response that has ended.
+    if (!res.writableEnded && exchange.unsentBytes > SMALL_BYTES) res.write(closing, () => res.end());
+    else if (!res.writableEnded) res.end(closing);
+    exchange.finish();
   }
 }

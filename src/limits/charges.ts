@@ -25,11 +25,25 @@ type Charge = (value: unknown, width: number, budget: Budget) => unknown;
 type Prepare = (item: unknown, index: number) => unknown;
 
 const LONG_LIST = { items: 100, values: 2000 };
+const DEEPEST_LIST = 4;
 /** From this many values, promised items may have to pause too. On graphql 17 that costs each a tick. */
 const HEAVY_LIST_VALUES = 50_000;
 
 export function gateOf(budget: Budget): Gate {
-  return () => (budget.pace() ? budget.pause() : undefined);
+  return (value) => pauseBefore(value, budget);
+}
+
+export function isLongList(value: unknown): value is readonly unknown[] {
+  return Array.isArray(value) && value.length > LONG_LIST.items;
+}
+
+/** Gives a promise if this value must wait before it is completed. Before a list, that is cheapest. */
+export function pauseBefore(value: unknown, budget: Budget): Promise<void> | undefined {
+  if (isLongList(value)) budget.look();
+  if (!budget.checkClock()) return undefined;
+  handleStrayPromises(value, DEEPEST_LIST);
+  handlePromisedMembers(Array.isArray(value) ? value : [value], 0);
+  return budget.pause();
 }
 
 export function noteLeaf(value: unknown, budget: Budget): unknown {
@@ -39,7 +53,7 @@ export function noteLeaf(value: unknown, budget: Budget): unknown {
     // A custom scalar's object may be of any size, which only the heap can tell.
     if ((Array.isArray(value) || isPlainObject(value)) && boundOf(value, 0) === Infinity)
       budget.holdUnmeasured();
-    else budget.pace();
+    else budget.checkClock();
   }
   return value;
 }
@@ -65,10 +79,11 @@ export function chargeList(type: GraphQLOutputType): Charge {
     handleStrayPromises(list, depth);
 
     const prepare: Prepare = (resolved, index) => {
-      const mayPause =
-        (chargeItem !== undefined || !isLeaf) && budget.pace() && budget.pausesList(index, length);
-      if (mayPause) handlePromisedMembers([resolved], 0);
-      const item = mayPause ? budget.pause().then(() => resolved) : resolved;
+      const mustPause =
+        (chargeItem !== undefined || !isLeaf) &&
+        budget.checkClock() &&
+        !budget.pace.excusesList(index, length);
+      const item = mustPause ? pauseBefore(resolved, budget)!.then(() => resolved) : resolved;
       const prepared = isThenable(item)
         ? preparePromised(item)
         : chargeItem

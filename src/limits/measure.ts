@@ -7,6 +7,7 @@ import {
 } from 'graphql';
 import type { Fragments } from '../graphql/collect-fields.js';
 import { overLimit, type Limits } from './limits.js';
+import { signatureOfField } from './load/kinds.js';
 import { countLiterals, MANY_LITERALS } from '../graphql/literals.js';
 
 interface Size {
@@ -19,6 +20,8 @@ interface Size {
 export interface DocumentTraits {
   readonly hasCycle: boolean;
   readonly depth: number;
+  /** The same for documents that are likely to cost about the same. */
+  readonly signature: number;
   /** A field below the root has a great many values written in its arguments. */
   readonly repeatsLiterals: boolean;
   /** Its `__schema` and `__type` fields. */
@@ -52,6 +55,7 @@ class Measurer implements DocumentTraits {
   hasCycle = false;
   repeatsLiterals = false;
   depth = 0;
+  signature = 0;
   readonly introspection: FieldNode[] = [];
   /** Undefined while a fragment is being measured. */
   readonly sizes = new Map<FragmentDefinitionNode, Size | undefined>();
@@ -73,6 +77,11 @@ class Measurer implements DocumentTraits {
       if (selection.kind === Kind.FIELD && /^__(schema|type)$/.test(selection.name.value)) {
         this.introspection.push(selection);
       }
+      if (
+        selection.kind === Kind.FIELD &&
+        (level === 1 || selection.selectionSet || selection.arguments?.length)
+      )
+        this.signature = (this.signature + signatureOfField(selection)) | 0;
       if (level > 1 && selection.kind === Kind.FIELD && countLiterals(selection) >= MANY_LITERALS)
         this.repeatsLiterals = true;
       const inner =

@@ -17,12 +17,16 @@ import { GRAPHQL } from '../graphql/version.js';
 import type { Args, FieldResolver } from '../graphql/types.js';
 import { isThenable } from '../values/guards.js';
 import type { Budget } from './budget.js';
-import { chargeList, chargeObject, gateOf, noteLeaf } from './charges.js';
+import { chargeList, chargeObject, gateOf, isLongList, noteLeaf, pauseBefore } from './charges.js';
 import type { Widths } from './widths.js';
 
 export interface MeteredScope extends ExecutionScope {
   readonly budget: Budget;
   readonly widths: Widths;
+}
+
+export function meteredScope(budget: Budget, widths: Widths): MeteredScope {
+  return { owner: budget.owner, budget, widths };
 }
 
 /** The promises, closures and `info` that graphql-js keeps for a field that waits. */
@@ -82,7 +86,9 @@ function meter(own: FieldResolver | undefined, { type, args }: Field): FieldReso
     if (!isThenable(result)) {
       if (result instanceof Error || (!isNullable && (result === null || result === undefined)))
         budget.countFailure();
-      return charge ? charge(result, width, budget) : noteLeaf(result, budget);
+      if (!charge) return noteLeaf(result, budget);
+      const pause = isLongList(result) && pauseBefore(result, budget);
+      return pause ? pause.then(() => charge(result, width, budget)) : charge(result, width, budget);
     }
 
     budget.hold(BYTES_PER_WAITING_FIELD);
@@ -93,7 +99,7 @@ function meter(own: FieldResolver | undefined, { type, args }: Field): FieldReso
       markDeliberate(error);
     });
     if (charge) return intercept(promise, (value) => charge(value, width, budget), gateOf(budget));
-    // Once it is stopped, values that go on arriving must not pile up. On graphql 17 this would change the timing.
+    // Once it is stopped, values that go on arriving must not pile up. graphql 17 is aborted instead.
     const unlessStopped = (value: unknown): unknown =>
       budget.stoppedBy ? (isNullable ? null : budget.halt) : value;
     return GRAPHQL.awaitsValues ? promise : intercept(promise, unlessStopped, () => undefined);
@@ -103,9 +109,9 @@ function meter(own: FieldResolver | undefined, { type, args }: Field): FieldReso
     const scope = scopeOf(info) as MeteredScope | undefined;
     if (!scope) return resolve(parent, given, context, info);
     const { budget } = scope;
-    const isOverdue = mayBeSlow && budget.pace();
+    const isOverdue = mayBeSlow && budget.checkClock();
     if (!budget.step()) return isNullable ? null : budget.halt;
-    if (!isOverdue || !budget.isOverdue) return call(parent, given, context, info, scope);
+    if (!isOverdue || !budget.pace.isOverdue) return call(parent, given, context, info, scope);
     return budget.pause().then(() => call(parent, given, context, info, scope));
   };
 }

@@ -3,12 +3,8 @@ import { checkRules, type ValidDocument } from '../documents/parse-and-validate.
 import { requestError } from '../errors/request-error.js';
 import type { ClientRequest } from '../execution/client-request.js';
 import type { Operation } from '../execution/operation.js';
-import { LARGE_VARIABLES } from '../limits/large-variables.js';
 import { overLimit, type Limits } from '../limits/limits.js';
 import type { Access } from './access.js';
-
-/** As it was parsed, and again as it is coerced. */
-const BYTES_PER_VARIABLE = 150;
 
 export function checkIntrospection({ introspection }: ValidDocument, { mayIntrospect }: Access): void {
   if (mayIntrospect || introspection.length === 0) return;
@@ -36,12 +32,4 @@ export function checkOperation(operation: Operation, { rules }: Access, request:
 export function checkCost(operation: Operation, limits: Limits): void {
   if (limits.cost === Infinity || operation.cost <= limits.cost) return;
   throw overLimit(limits, 'cost', `The operation costs ${operation.cost}`);
-}
-
-/** A request holds its document and variables for as long as it runs, and a subscription for as long as it lasts. */
-export function checkSize(operation: Operation, variableCount: number, { budget }: ClientRequest): void {
-  const { hits, bytes } = operation.document;
-  budget.hold((hits === 0 ? bytes : 0) + variableCount * BYTES_PER_VARIABLE);
-  if (budget.stoppedBy) throw budget.stoppedBy;
-  if (variableCount > LARGE_VARIABLES) operation.checkLargeVariables();
 }

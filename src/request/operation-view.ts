@@ -39,7 +39,7 @@ export class OperationView implements PluginOperation {
   }
 
   get signal(): AbortSignal {
-    return this.#request.signal;
+    return this.#request.owner.signal;
   }
 
   #setHeader(name: string, value: string | readonly string[]): void {

@@ -12,9 +12,10 @@ import { deliversIncrementally } from '../graphql/incremental.js';
 import { ContextExtender } from '../hooks/context.js';
 import type { Plugin } from '../hooks/plugin.js';
 import { resolveLimits, type Limits } from '../limits/limits.js';
+import { Load } from '../limits/load/load.js';
 import type { Project } from '../project/project.js';
 import { evaluateRootValue } from '../resolvers/bind/fallbacks.js';
-import type { MaybePromise } from '../values/guards.js';
+import { isThenable, type MaybePromise } from '../values/guards.js';
 import { andThen } from '../values/promises.js';
 import { AccessPolicy } from './access.js';
 import { reportFailedContext } from './failed-context.js';
@@ -24,6 +25,7 @@ import { PluginRun } from './plugin-run.js';
 /** What `runOperation` calls on, set up once for each endpoint. */
 export class Stages {
   readonly limits: Limits;
+  readonly load = new Load();
   readonly formatter: ErrorFormatter;
   readonly policy: AccessPolicy;
   readonly queries: QueryLookup;
@@ -47,13 +49,18 @@ export class Stages {
     this.#options = options;
     this.#extender = new ContextExtender(plugins);
     this.#executor = new Executor(this.formatter, hot);
-    this.streams = new Streams(this.#executor, this.formatter, this.limits);
+    this.streams = new Streams(this.#executor, this.formatter, this.limits, this.load);
     this.#plugins = plugins.filter((plugin) =>
       ['onOperation', 'beforeExecute', 'aroundExecute', 'afterExecute'].some((hook) => hook in plugin),
     );
   }
 
   createContext(request: ClientRequest): MaybePromise<unknown> {
+    const context = this.#makeContext(request);
+    return isThenable(context) ? request.budget.race(context) : context;
+  }
+
+  #makeContext(request: ClientRequest): MaybePromise<unknown> {
     const { context } = this.#options;
     if (context || this.#extender.isNeeded) request.contextStartTime = performance.now();
     const base = context ? context(request.details({})) : { req: request.req };
@@ -78,10 +85,20 @@ export class Stages {
       : undefined;
   }
 
+  /** A heavy operation waits for its turn here. A subscription does so for each event instead. */
   execute(operation: Operation, request: ClientRequest): MaybePromise<GraphQLResponse> {
+    const type = operation.node.operation;
+    if (type === OperationTypeNode.SUBSCRIPTION) return this.#start(operation, request);
+    return request.budget.footprint.admit(operation.signature, type === OperationTypeNode.QUERY, () =>
+      this.#start(operation, request),
+    );
+  }
+
+  #start(operation: Operation, request: ClientRequest): MaybePromise<GraphQLResponse> {
     const { node, schema, document, context } = operation;
     const { incrementalFormat, budget } = request;
-    if (node.operation === OperationTypeNode.MUTATION) budget.hasSideEffects = true;
+    if (budget.stoppedBy) throw budget.stoppedBy;
+    if (node.operation === OperationTypeNode.MUTATION) request.owner.hasSideEffects = true;
     return andThen(evaluateRootValue(this.#options.rootValue, context), (rootValue) => {
       if (node.operation === OperationTypeNode.SUBSCRIPTION)
         return this.streams.subscribe(operation, rootValue, request);

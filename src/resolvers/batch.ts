@@ -47,10 +47,9 @@ export function batch<Parent, Arguments = Args, Context = unknown, Result = unkn
       : { parent, args: {}, context: args, info: context as GraphQLResolveInfo };
     // Kept on the request, since a WeakMap's value would carry all of the request into the old generation.
     // In another server, the coerced variables are the one object that is new for every execution.
-    const request = scopeOf(call.info)?.request;
-    const loaders = request
-      ? (getOrCreate((request.loaders ??= new Map<object, unknown>()), create, create) as Loaders)
-      : getOrCreate(elsewhere, call.info.variableValues, create);
+    const loaders =
+      scopeOf(call.info)?.owner.state(create, create) ??
+      getOrCreate(elsewhere, call.info.variableValues, create);
     return loaders.load(call) as Promise<Result>;
   };
 }
@@ -88,7 +87,7 @@ class Loaders {
     const { args, context, info: first } = calls[0]!;
     // The function may change its arguments.
     this.#last.clear();
-    if (scopeOf(first)?.request.stoppedBy) return calls.map(() => null);
+    if (scopeOf(first)?.budget.isStopped) return calls.map(() => null);
     const parents = calls.map(({ parent }) => parent);
     const results: unknown = await this.#load(
       parents,

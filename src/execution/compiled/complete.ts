@@ -104,7 +104,7 @@ function completeValue(run: Run, plan: ValuePlan, value: unknown, path: Path, in
     throw new Error(`Cannot return null for non-nullable field ${parentType.name}.${definition.name}.`);
   }
   if (plan.kind === 'leaf') return completeLeaf(run, plan, value);
-  if (!run.budget?.isOverdue) return completeBranch(run, plan, value, path, info);
+  if (!run.budget?.pace.isOverdue) return completeBranch(run, plan, value, path, info);
   const pausesItself = plan.kind === 'list' && run.mustPause(plan);
   return (pausesItself ? completeBranch : completeLater)(run, plan, value, path, info);
 }

@@ -21,7 +21,7 @@ export function emitArguments(field: FieldPlan, code: Code): string {
   const given = new Map(nodes[0].arguments?.map((argument) => [argument.name.value, argument.value]));
   const coerce = `run.coerceArguments(${code.refer(field)})`;
   if (countLiterals(nodes[0]) >= MANY_LITERALS)
-    return `(run.budget?.pace(), ${code.refer(copierOf(nodes[0]))}(run.coercedArguments[${field.id}] ??= ${coerce}))`;
+    return `(run.budget?.checkClock(), ${code.refer(copierOf(nodes[0]))}(run.coercedArguments[${field.id}] ??= ${coerce}))`;
   const variables = new Map<string, string>();
   for (const { name, type } of definition.args) {
     const value = given.get(name);

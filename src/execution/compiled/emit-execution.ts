@@ -85,7 +85,7 @@ class Emitter {
         const results = paused === undefined ? new Array(items.length > 4096 ? 0 : items.length) : items;
         try {
           if (paused === undefined) { ${this.#metered(`spend(items.length * ${plan.price})`)} }
-          for (; index < items.length${mayPause ? ' && !budget.isOverdue' : ''}; index++) {
+          for (; index < items.length${mayPause ? ' && !budget.pace.isOverdue' : ''}; index++) {
             let item = items[index];
             ${this.#position(plan.item, 'item', `path = ${path}`, general)}
             results[index] = item;

@@ -16,13 +16,24 @@ export function executeRoot(root: ObjectPlan, inputs: RunInputs): ExecutionResul
   } catch (error) {
     return finish(run, failedResult(run, error));
   }
-  if (data instanceof Pending) data = toPromise(run, data);
+  if (data instanceof Pending) {
+    inputs.budget?.onLetGo(letGo.bind(undefined, run, data));
+    data = toPromise(run, data);
+  }
   if (!(data instanceof Promise)) return finish(run, resultOf(run, data));
   const result = data.then(
     (value) => resultOf(run, value),
     (error: unknown) => failedResult(run, error),
   );
   return GRAPHQL.dropsLateWork ? result.then((value) => finish(run, value)) : result;
+}
+
+/** Values that arrive from now on are dropped. Every `info` leads to the variables, so they are emptied in place. */
+function letGo(run: Run, root: Pending): void {
+  run.isOver = true;
+  root.drop();
+  run.coercedArguments.length = 0;
+  for (const name of Object.keys(run.variables)) Reflect.deleteProperty(run.variables, name);
 }
 
 function resultOf(run: Run, data: unknown): ExecutionResult {

@@ -3,7 +3,7 @@ import type { GraphQLResponse } from '../../errors/response.js';
 import type { MaybePromise } from '../../values/guards.js';
 import type { Operation } from '../operation.js';
 import type { Budget } from '../../limits/budget.js';
-import type { MeteredScope } from '../../limits/meter.js';
+import { meteredScope } from '../../limits/meter.js';
 import type { Variables } from '../../graphql/collect-fields.js';
 import { withScope } from '../../graphql/execution-scope.js';
 import { valuesOf } from '../../graphql/variables.js';
@@ -58,11 +58,10 @@ export class HotOperations {
     if (!runner) return undefined;
     const { widths, fragments } = document;
     if (!budget.spend(widths.of([node]))) throw budget.stoppedBy;
-    const scope: MeteredScope = { request: budget, budget, widths };
     const inputs = {
       schema,
       fragments,
-      operation: withScope(node, scope),
+      operation: withScope(node, meteredScope(budget, widths)),
       variableValues,
       rootValue,
       context,

@@ -14,6 +14,7 @@ const SETTLED = Promise.resolve();
 export class Pending {
   protected readonly run: Run;
   private parent: Pending | undefined = undefined;
+  private child: Pending | undefined = undefined;
   private key: string | number = 0;
   private ticks = 0;
 
@@ -23,6 +24,7 @@ export class Pending {
 
   /** Takes on the outcome of `child`, `ticks` after that is known. */
   follow(child: Pending, ticks: number, key: string | number = 0): this {
+    this.child = child;
     child.parent = this;
     child.key = key;
     this.ticks = ticks;
@@ -32,6 +34,12 @@ export class Pending {
   settle(outcome: unknown, hasFailed: boolean, ticks: number): void {
     if (ticks > 0 && (hasFailed || this.run.keepsTime)) this.settleLater(outcome, hasFailed, ticks);
     else this.conclude(outcome, hasFailed);
+  }
+
+  /** Cuts the cells below this one loose, so that a resolver that never returns keeps none of the result alive. */
+  drop(): void {
+    this.parent = undefined;
+    this.child?.drop();
   }
 
   protected receive(outcome: unknown, hasFailed: boolean, _key: string | number): void {
@@ -86,6 +94,11 @@ export class Join extends Pending {
   add(member: Pending, key: string | number): void {
     this.missing++;
     this.follow(member, 0, key);
+  }
+
+  override drop(): void {
+    super.drop();
+    for (const member of Object.values(this.target)) if (member instanceof Pending) member.drop();
   }
 
   protected override receive(outcome: unknown, hasFailed: boolean, key: string | number): void {

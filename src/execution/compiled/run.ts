@@ -76,7 +76,7 @@ export class Run {
   }
 
   coerceArguments({ definition, nodes }: FieldPlan): Args {
-    if (nodes[0].arguments?.length) this.budget?.pace();
+    if (nodes[0].arguments?.length) this.budget?.checkClock();
     return argumentsOf(definition, nodes[0], this.inputs.variableValues, this.inputs.hideSuggestions);
   }
 
@@ -91,7 +91,7 @@ export class Run {
 
   /** Whether a list should stop before its next item. A list of scalars is quick enough to finish. */
   mustPause({ item }: ListPlan): boolean {
-    return this.budget?.isOverdue === true && item.kind !== 'leaf';
+    return this.budget?.pace.isOverdue === true && item.kind !== 'leaf';
   }
 
   /** Records an error and gives the `null` that takes the value's place, or throws if there may be none. */

@@ -3,7 +3,10 @@ import type { Payload, ResponseStream } from '../../errors/response.js';
 import { attempt } from '../../values/promises.js';
 import type { ErrorFormatter } from '../../errors/formatter.js';
 import type { ClientRequest } from '../client-request.js';
-import { overLimit, type Limits } from '../../limits/limits.js';
+import { overLimit } from '../../limits/limits.js';
+import type { Memory } from '../../limits/load/memory.js';
+import { Phase } from '../../limits/load/owner.js';
+import { callAt } from '../../limits/timeout.js';
 import { requestError, type RequestError } from '../../errors/request-error.js';
 
 export interface StreamSource {
@@ -13,37 +16,35 @@ export interface StreamSource {
   release(): unknown;
 }
 
-/** How long a reader with a full buffer may go without reading anything. */
-const STALL_MS = 5000;
+/** While unread replies are short of memory, a reader may be only this far behind. */
+const BACKED_UP_BYTES = 16 * 1024;
 const POLL_MS = 20;
 /** A source that never waits must not keep the process from everything else. */
 const READS_PER_TURN = 100;
-const LONGEST_TIMER = 2 ** 31 - 1;
 
 /** Reads a source for as long as the client listens, keeps up and has credentials. */
 export class ResultStream implements ResponseStream {
   failure: Payload | undefined;
   isInterrupted = false;
-  bufferedBytes = (): number => 0;
+  reader: ResponseStream['reader'];
   rework: ResponseStream['rework'];
   readonly #source: StreamSource;
   readonly #request: ClientRequest;
-  readonly #limits: Limits;
+  readonly #memory: Memory;
   readonly #formatter: ErrorFormatter;
   #wake: ((nothing: undefined) => void) | undefined;
-  #expiry: NodeJS.Timeout | undefined;
   #reads = 0;
   #hasEnded = false;
 
-  constructor(source: StreamSource, request: ClientRequest, limits: Limits, formatter: ErrorFormatter) {
+  constructor(source: StreamSource, request: ClientRequest, memory: Memory, formatter: ErrorFormatter) {
     this.#source = source;
     this.#request = request;
-    this.#limits = limits;
+    this.#memory = memory;
     this.#formatter = formatter;
     // The client may have left while the source was being set up.
-    if (request.signal.aborted) this.end();
-    else request.signal.addEventListener('abort', () => this.end(), { once: true });
-    this.#watchExpiry();
+    request.owner.onAbort(() => this.end());
+    const expire = (): void => this.end(requestError('UNAUTHENTICATED', 'The credentials have expired.'));
+    request.owner.after(Phase.Work, callAt(request.expiresAt, expire));
   }
 
   next(): Promise<Payload | undefined> {
@@ -61,15 +62,14 @@ export class ResultStream implements ResponseStream {
     if (this.#hasEnded) return;
     this.#hasEnded = true;
     if (failure !== undefined) this.failure = this.#formatter.interruption(failure);
-    clearTimeout(this.#expiry);
-    this.#request.budget.release();
     this.#wake?.(undefined);
     void attempt(
       () => this.#source.release(),
       (error) => isAbort(error) || this.#formatter.log(error),
     );
     // A generator that is waiting cannot be returned from. Only the signal reaches it.
-    this.#request.abort();
+    this.#request.owner.abort();
+    this.#request.owner.end(Phase.Work);
   }
 
   interrupt(reason: RequestError): void {
@@ -79,35 +79,23 @@ export class ResultStream implements ResponseStream {
 
   async #read(): Promise<Payload | undefined> {
     if (++this.#reads % READS_PER_TURN === 0) await nextTurn();
-    if (this.bufferedBytes() > this.#limits.streamBytes) await this.#waitForRoom();
+    if (this.#isBehind()) await this.#waitForRoom();
     const payload = this.#hasEnded ? undefined : await this.#source.read();
     return payload && this.rework ? this.rework(payload) : payload;
   }
 
-  async #waitForRoom(): Promise<void> {
-    let least = Infinity;
-    let progressAt = 0;
-    for (
-      let bytes;
-      !this.#hasEnded && (bytes = this.bufferedBytes()) > this.#limits.streamBytes;
-      await sleep(POLL_MS)
-    ) {
-      if (bytes < least) [least, progressAt] = [bytes, performance.now()];
-      if (performance.now() - progressAt > STALL_MS) {
-        throw overLimit(
-          this.#limits,
-          'streamBytes',
-          'The client reads too slowly, and too many bytes are waiting',
-        );
-      }
-    }
+  #isBehind(): boolean {
+    const { streamBytes } = this.#request.budget.limits;
+    const most = this.#memory.isBackedUp ? Math.min(BACKED_UP_BYTES, streamBytes) : streamBytes;
+    return (this.reader?.unsentBytes ?? 0) > most;
   }
 
-  #watchExpiry(): void {
-    const left = this.#request.expiresAt - Date.now();
-    if (this.#hasEnded || left === Infinity) return;
-    if (left <= 0) this.end(requestError('UNAUTHENTICATED', 'The credentials have expired.'));
-    else this.#expiry = setTimeout(() => this.#watchExpiry(), Math.min(left, LONGEST_TIMER));
+  async #waitForRoom(): Promise<void> {
+    for (; !this.#hasEnded && this.#isBehind(); await sleep(POLL_MS)) {
+      if (!this.reader!.isStalled) continue;
+      const problem = 'The client reads too slowly, and too many bytes are waiting';
+      throw overLimit(this.#request.budget.limits, 'streamBytes', problem);
+    }
   }
 }
 

@@ -4,11 +4,14 @@ import type { ErrorFormatter } from '../../errors/formatter.js';
 import type { ClientRequest } from '../client-request.js';
 import type { Executor } from '../executor.js';
 import { meteredArguments } from '../interpret.js';
-import type { Budget } from '../../limits/budget.js';
+import { Budget } from '../../limits/budget.js';
+import type { Load } from '../../limits/load/load.js';
+import { overloaded, Use } from '../../limits/load/memory.js';
+import { Phase } from '../../limits/load/owner.js';
 import type { Limits } from '../../limits/limits.js';
 import { checkResponseSize } from '../../limits/response-size.js';
 import { withTimeout } from '../../limits/timeout.js';
-import { requestError, type RequestError } from '../../errors/request-error.js';
+import { requestError, shuttingDown, type RequestError } from '../../errors/request-error.js';
 import type { GraphQLResponse, Payload } from '../../errors/response.js';
 import {
   executeIncrementally,
@@ -27,9 +30,11 @@ export class Streams {
   readonly #executor: Executor;
   readonly #formatter: ErrorFormatter;
   readonly #limits: Limits;
+  readonly #load: Load;
   #isClosed = false;
 
-  constructor(executor: Executor, formatter: ErrorFormatter, limits: Limits) {
+  constructor(executor: Executor, formatter: ErrorFormatter, limits: Limits, load: Load) {
+    this.#load = load;
     this.#executor = executor;
     this.#formatter = formatter;
     this.#limits = limits;
@@ -46,28 +51,38 @@ export class Streams {
         'A subscription needs a WebSocket, a request of its own with "Accept: text/event-stream" or "multipart/mixed; subscriptionSpec=1.0", or endpoint.subscribe().',
       );
     }
-    if (this.#isClosed) throw closing();
+    if (this.#isClosed) throw shuttingDown();
+    if (!this.#load.memory.hasRoomToKeep(request.owner.bytesFor(Use.Input))) throw overloaded();
     // Bad variables are refused here, so that what graphql reports below comes from the resolver.
     checkRootField(operation);
     const source = await openSource(meteredArguments(operation, rootValue, request.budget));
     if (!isAsyncIterable(source)) return { ...this.#formatter.result(source), isRequestError: true };
 
     const events = source[Symbol.asyncIterator]();
+    let running: Budget | undefined;
     const read = async (): Promise<Payload | undefined> => {
       const event = await events.next();
-      if (event.done || request.signal.aborted) return undefined;
+      if (event.done || request.owner.isAborted) return undefined;
       // Events count towards compiling, as requests do.
       operation.document.hits++;
-      // A budget of its own also gives each event its own calls to `batch`.
-      const budget = request.budget.fresh();
+      // An owner and a budget of its own also give each event its own state and calls to `batch`.
+      const budget = (running = new Budget(this.#limits, this.#load, this.#load.owners.open(Phase.Work)));
+      const execute = (): MaybePromise<GraphQLResponse> =>
+        this.#executor.execute(operation, event.value, budget);
       try {
-        return (await this.#inTime(() => this.#executor.execute(operation, event.value, budget), budget))
+        return (await this.#inTime(() => budget.footprint.admit(operation.signature, true, execute), budget))
           .body;
       } finally {
-        budget.release();
+        running = undefined;
+        budget.end();
       }
     };
-    return { body: {}, stream: this.#track({ read, release: () => events.return?.() }, request) };
+    const release = (): unknown => {
+      running?.abandon(streamEnded());
+      running?.end();
+      return events.return?.();
+    };
+    return { body: {}, stream: this.#track({ read, release }, request) };
   }
 
   async deliver(
@@ -89,7 +104,11 @@ export class Streams {
       checkResponseSize(payload, budget);
       return payload;
     };
-    const stream = this.#track({ read, release: () => updates.return() }, request);
+    const release = (): unknown => {
+      budget.abandon(streamEnded());
+      return updates.return();
+    };
+    const stream = this.#track({ read, release }, request);
     try {
       return { ...this.#executor.toResponse(result.initialResult, budget), stream };
     } catch (reason) {
@@ -100,15 +119,14 @@ export class Streams {
 
   close(): void {
     this.#isClosed = true;
-    for (const stream of this.#open) stream.interrupt(closing());
+    for (const stream of this.#open) stream.interrupt(shuttingDown());
   }
 
   #track(source: StreamSource, request: ClientRequest): ResultStream {
-    const stream = new ResultStream(source, request, this.#limits, this.#formatter);
-    if (request.signal.aborted) return stream;
+    const stream = new ResultStream(source, request, this.#load.memory, this.#formatter);
     this.#open.add(stream);
-    request.signal.addEventListener('abort', () => this.#open.delete(stream), { once: true });
-    if (this.#isClosed) stream.interrupt(closing());
+    request.owner.after(Phase.Work, () => this.#open.delete(stream));
+    if (this.#isClosed) stream.interrupt(shuttingDown());
     return stream;
   }
 
@@ -150,9 +168,7 @@ function checkRootField(operation: Operation): void {
   );
 }
 
-function closing(): RequestError {
-  return requestError('SERVICE_UNAVAILABLE', 'The server is shutting down.', {
-    status: 503,
-    headers: { connection: 'close' },
-  });
+/** Stops the resolvers of a result that nobody will read. No client sees it. */
+function streamEnded(): RequestError {
+  return requestError('SERVICE_UNAVAILABLE', 'The stream has ended.');
 }

@@ -1,11 +1,15 @@
 import { setImmediate } from 'node:timers';
 import type { ClientRequest } from '../../execution/client-request.js';
 import { overLimit } from '../../limits/limits.js';
+import { Use } from '../../limits/load/memory.js';
+import { Phase, type Client } from '../../limits/load/owner.js';
+import { callAt } from '../../limits/timeout.js';
 import type { Service } from '../../request/service.js';
 import type { GraphQLResponse, Payload } from '../../errors/response.js';
 import { isRecord } from '../../values/guards.js';
 import { ignore, withPromptReturn } from '../../values/promises.js';
 import { derivePair, type RequestPair } from '../stand-in.js';
+import { EXPIRED, OVERLOADED, SHUTTING_DOWN, type Farewell, type Wire } from './wire.js';
 
 type ConnectionParams = Readonly<Record<string, unknown>> | undefined;
 
@@ -19,29 +23,54 @@ export class OperationFailure extends Error {
   }
 }
 
-export interface Socket {
-  readonly bufferedBytes: () => number;
-  /** Closes it in the way that makes a client connect and subscribe again. */
-  readonly goAway: () => void;
-}
-
 /** The operations of one WebSocket. Each is a request of its own, with its own context. */
-export class Connection {
+export class Connection implements Client {
   readonly #service: Service;
   readonly #handshake: RequestPair;
-  readonly #socket: Socket;
+  readonly #wire: Wire;
+  readonly #openedAt = Date.now();
   #active = 0;
   #unanswered = 0;
-  #isLeaving = false;
+  #farewell: Farewell | undefined;
+  #expiresAt = Infinity;
+  #cancelExpiry = ignore;
 
-  constructor(service: Service, handshake: RequestPair, socket: Socket) {
+  constructor(service: Service, handshake: RequestPair, wire: Wire) {
     this.#service = service;
     this.#handshake = handshake;
-    this.#socket = socket;
+    this.#wire = wire;
+    wire.owner.client = this;
+    wire.onOverload = () => this.#leave(OVERLOADED);
+    wire.owner.after(Phase.Delivery, () => this.#cancelExpiry());
+  }
+
+  /** Charges the socket for its first message, which it keeps for good. False if there is no room, and it closes. */
+  keepParams(): boolean {
+    const { owner, messageBytes } = this.#wire;
+    owner.addBytes(Use.Input, messageBytes);
+    if (this.#service.load.memory.hasRoomToKeep(messageBytes)) return true;
+    owner.addBytes(Use.Input, -messageBytes);
+    this.#wire.close(OVERLOADED);
+    return false;
   }
 
   /** Nothing runs before the first read, and `return` takes effect even while one is pending. */
   results(raw: unknown, connectionParams: ConnectionParams): AsyncIterableIterator<Payload> {
+    const { messageBytes } = this.#wire;
+    let request: ClientRequest | undefined;
+    const open = (): ClientRequest => (request = this.#open(connectionParams, messageBytes));
+    return withPromptReturn(this.#run(raw, open), () => request?.owner.abort());
+  }
+
+  drain(): void {
+    this.#leave(SHUTTING_DOWN);
+  }
+
+  cut(): void {
+    this.#wire.cut();
+  }
+
+  #open(connectionParams: ConnectionParams, messageBytes: number): ClientRequest {
     const { req, res } = derivePair(this.#handshake);
     // Browsers cannot set headers on a WebSocket, so tokens come with the connection's first message.
     const authorization = authorizationIn(connectionParams) ?? authorizationIn(connectionParams?.headers);
@@ -49,18 +78,19 @@ export class Connection {
     const request = this.#service.open(req, res);
     request.takesEvents = true;
     request.connectionParams = connectionParams;
-    return withPromptReturn(this.#run(raw, request), () => request.abort());
+    request.owner.addBytes(Use.Input, messageBytes);
+    return request;
   }
 
-  /** Once its queries and mutations are answered, since the client sends again whatever was not. */
-  leave(): void {
-    this.#isLeaving = true;
-    setImmediate(() => this.#unanswered === 0 && this.#socket.goAway());
+  /** Closes once its queries and mutations are answered, since the client sends again whatever was not. */
+  #leave(farewell: Farewell): void {
+    const first = (this.#farewell ??= farewell);
+    setImmediate(() => this.#unanswered === 0 && this.#wire.close(first));
   }
 
-  async *#run(raw: unknown, request: ClientRequest): AsyncGenerator<Payload> {
+  async *#run(raw: unknown, open: () => ClientRequest): AsyncGenerator<Payload> {
     const { limits, formatter } = this.#service;
-    if (this.#isLeaving) return await untilClosed();
+    if (this.#farewell) return await untilClosed();
     if (this.#active >= limits.subscriptions) {
       throw new OperationFailure(
         formatter.failure(overLimit(limits, 'subscriptions', 'The connection has too many operations')).body,
@@ -68,12 +98,13 @@ export class Connection {
     }
     this.#active++;
     try {
+      const request = open();
       const { body, isRequestError, stream } = await this.#answer(raw, request);
       if (isRequestError) throw new OperationFailure(body);
       if (!stream) return yield body;
-      stream.bufferedBytes = this.#socket.bufferedBytes;
+      stream.reader = this.#wire;
       for (let payload; (payload = await stream.next());) yield payload;
-      if (stream.isInterrupted) await untilClosed();
+      if (stream.isInterrupted || (stream.failure && this.#needsNewCredentials(request))) await untilClosed();
       if (stream.failure) throw new OperationFailure(stream.failure);
     } finally {
       this.#active--;
@@ -84,9 +115,24 @@ export class Connection {
     this.#unanswered++;
     const response = await this.#service.answer(raw, request);
     this.#unanswered--;
-    if (!this.#isLeaving) return response;
-    this.leave();
-    return response.status === 503 && response.isRequestError ? untilClosed() : response;
+    this.#watchExpiry(request.expiresAt);
+    if (!this.#farewell) return response;
+    this.#leave(this.#farewell);
+    const mayBeSentAgain = response.status === 503 || this.#needsNewCredentials(request);
+    return response.isRequestError && mayBeSentAgain ? untilClosed() : response;
+  }
+
+  /** A client that connected with expired credentials is told so, or it would connect with them again for ever. */
+  #needsNewCredentials({ expiresAt }: ClientRequest): boolean {
+    return this.#openedAt < expiresAt && expiresAt <= Date.now();
+  }
+
+  /** graphql-ws asks for new credentials only when it connects. */
+  #watchExpiry(time: number): void {
+    if (time >= this.#expiresAt || this.#wire.owner.hasEnded(Phase.Delivery)) return;
+    this.#expiresAt = time;
+    this.#cancelExpiry();
+    this.#cancelExpiry = callAt(time, () => this.#leave(EXPIRED));
   }
 }
 

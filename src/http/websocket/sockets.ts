@@ -1,30 +1,26 @@
-import { once } from 'node:events';
+import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { GraphQLSchema, parse, type ExecutionResult } from 'graphql';
 import { CloseCode, handleProtocols, makeServer, type Server } from 'graphql-ws';
 import { WebSocketServer, type WebSocket } from 'ws';
-import { LARGE_BUFFER } from '../../limits/buffer-guard.js';
 import type { Service } from '../../request/service.js';
 import { bigIntAsString } from '../../errors/response.js';
-import { ignore } from '../../values/promises.js';
-import { PING_MS } from '../framings.js';
+import type { StallWatch } from '../stall-watch.js';
 import type { RequestPair } from '../stand-in.js';
 import { Connection, OperationFailure } from './connection.js';
-
-const GOING_AWAY = 1001;
-const CLOSE_WAIT_MS = 1000;
+import { SHUTTING_DOWN, Wire } from './wire.js';
 
 /** Speaks graphql-ws on the sockets of one endpoint. */
 export class Sockets {
   readonly #service: Service;
   readonly #handshakes: WebSocketServer;
   readonly #protocol: Server<Connection>;
-  readonly #connections = new Map<WebSocket, Connection>();
-  #isClosed = false;
+  readonly #stalls: StallWatch;
 
-  constructor(service: Service) {
+  constructor(service: Service, stalls: StallWatch) {
     const { limits, formatter } = service;
     this.#service = service;
+    this.#stalls = stalls;
     const maxPayload = limits.bodyBytes === Infinity ? 0 : limits.bodyBytes;
     // One message a turn, since a single packet may hold a great many operations.
     this.#handshakes = new WebSocketServer({
@@ -36,6 +32,11 @@ export class Sockets {
     // The service parses and runs every operation, so the library is shown each as the same subscription.
     const standIn = { schema: new GraphQLSchema({}), document: parse('subscription { results }') };
     this.#protocol = makeServer<Record<string, unknown>, Connection>({
+      onConnect(context) {
+        if (context.extra.keepParams()) return true;
+        Object.assign(context, { connectionParams: undefined });
+        return false;
+      },
       onSubscribe: ({ extra, connectionParams }, _id, payload) => ({
         ...standIn,
         contextValue: extra.results(payload, connectionParams),
@@ -55,71 +56,33 @@ export class Sockets {
 
   accept(handshake: RequestPair, socket: Duplex, head: Buffer): void {
     this.#handshakes.handleUpgrade(handshake.req, socket, head, (ws) => {
+      const wire = new Wire(ws, socket as Socket, this.#service, this.#stalls);
       // graphql-ws gives up after a refused handshake, and tries again after this.
-      if (this.#isClosed) goAway(ws.on('error', ignore));
-      else this.#serve(ws, handshake);
+      if (this.#service.isClosing) wire.close(SHUTTING_DOWN);
+      else this.#serve(ws, wire, handshake);
     });
   }
 
-  async close(): Promise<void> {
-    this.#isClosed = true;
-    for (const connection of this.#connections.values()) connection.leave();
-    await Promise.all([...this.#connections.keys()].map((ws) => once(ws, 'close').catch(ignore)));
-  }
-
-  #serve(ws: WebSocket, handshake: RequestPair): void {
-    const { limits, formatter, buffers } = this.#service;
-    const send = (data: string): void => {
-      if (ws.readyState !== ws.OPEN) return;
-      ws.send(data, () => {
-        if (ws.bufferedAmount <= LARGE_BUFFER) buffers.release(ws);
-        if (ws.isPaused && ws.bufferedAmount <= limits.streamBytes) ws.resume();
-      });
-      if (ws.bufferedAmount > LARGE_BUFFER && !buffers.hold(ws, ws.bufferedAmount, () => ws.terminate()))
-        ws.terminate();
-      // A client that does not read its answers is not listened to either.
-      if (ws.bufferedAmount > limits.streamBytes) ws.pause();
+  #serve(ws: WebSocket, wire: Wire, handshake: RequestPair): void {
+    const { formatter } = this.#service;
+    const fail = (error: unknown): void => {
+      const isClientsFault =
+        error instanceof RangeError ||
+        (error instanceof Error && error.message.startsWith('Unexpected message'));
+      if (!isClientsFault) formatter.log(error);
+      ws.close(isClientsFault ? CloseCode.BadRequest : CloseCode.InternalServerError);
     };
-    const onMessage = (handle: (data: string) => Promise<void>): void => {
-      ws.on('message', (data: Buffer) => {
-        // Its answer could not be sent, and the client would send it again elsewhere.
-        if (ws.readyState !== ws.OPEN && this.#isClosed) return;
-        handle(data.toString()).catch((error: unknown) => {
-          const isClientsFault =
-            error instanceof RangeError ||
-            (error instanceof Error && error.message.startsWith('Unexpected message'));
-          if (!isClientsFault) formatter.log(error);
-          ws.close(isClientsFault ? CloseCode.BadRequest : CloseCode.InternalServerError);
-        });
-      });
-    };
-    const close = (code?: number, reason = ''): void =>
-      ws.close(code, Buffer.byteLength(reason) > 120 ? '' : reason);
-    const connection = new Connection(this.#service, handshake, {
-      bufferedBytes: () => ws.bufferedAmount,
-      goAway: () => goAway(ws),
-    });
-    this.#connections.set(ws, connection);
-    const closed = this.#protocol.opened({ protocol: ws.protocol, send, close, onMessage }, connection);
-
-    let isAlive = true;
-    const pings = setInterval(() => {
-      if (isAlive) ws.ping();
-      else ws.terminate();
-      isAlive = false;
-    }, PING_MS).unref();
-    ws.on('pong', () => (isAlive = true));
-    // The library closes the socket after a bad frame, which is the client's fault.
-    ws.on('error', ignore).once('close', (code, reason) => {
-      clearInterval(pings);
-      buffers.release(ws);
-      this.#connections.delete(ws);
+    const closed = this.#protocol.opened(
+      {
+        protocol: ws.protocol,
+        send: (text) => wire.send(text),
+        close: (code, reason = '') => ws.close(code, Buffer.byteLength(reason) > 120 ? '' : reason),
+        onMessage: (handle) => wire.onMessage((text) => void handle(text).catch(fail)),
+      },
+      new Connection(this.#service, handshake, wire),
+    );
+    ws.once('close', (code, reason) => {
       closed(code, String(reason)).catch((error: unknown) => formatter.log(error));
     });
   }
-}
-
-function goAway(ws: WebSocket): void {
-  const timer = setTimeout(() => ws.terminate(), CLOSE_WAIT_MS).unref();
-  ws.once('close', () => clearTimeout(timer)).close(GOING_AWAY, 'The server is shutting down.');
 }

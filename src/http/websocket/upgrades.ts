@@ -8,7 +8,9 @@ import type { Service } from '../../request/service.js';
 import { toList, type OneOrMany } from '../../values/collections.js';
 import { isObject } from '../../values/guards.js';
 import { ignore } from '../../values/promises.js';
+import { rememberAddress } from '../exchange.js';
 import type { Notices } from '../notices.js';
+import type { StallWatch } from '../stall-watch.js';
 import { StandIns } from '../stand-in.js';
 import { pathOf } from '../target.js';
 import { checkHandshake, refuse, runMiddleware, type Guards } from './handshake.js';
@@ -26,14 +28,15 @@ type UpgradeListener = (req: IncomingMessage, socket: Duplex, head: Buffer) => v
 /** Takes the WebSocket handshakes that are meant for one endpoint. */
 export class Upgrades {
   readonly #service: Service;
+  readonly #stalls: StallWatch;
   readonly #guards: Guards;
   readonly #notices: Notices;
   readonly #standIns = new StandIns();
   #sockets: Promise<Sockets> | undefined;
-  #isClosed = false;
 
-  constructor(service: Service, guards: Guards, notices: Notices) {
+  constructor(service: Service, stalls: StallWatch, guards: Guards, notices: Notices) {
     this.#service = service;
+    this.#stalls = stalls;
     this.#guards = guards;
     this.#notices = notices;
   }
@@ -75,11 +78,6 @@ export class Upgrades {
     declineOtherUpgrades(server, () => !pathsOn(server).includes(undefined));
   }
 
-  async close(): Promise<void> {
-    this.#isClosed = true;
-    await (await this.#sockets)?.close();
-  }
-
   async #accept(
     server: Server,
     middleware: readonly RequestHandler[],
@@ -88,14 +86,14 @@ export class Upgrades {
     head: Buffer,
   ): Promise<void> {
     socket.on('error', ignore);
+    rememberAddress(req.socket);
     const handshake = await this.#standIns.around(req, server);
     const refusal = checkHandshake(req, this.#guards);
     if (refusal) return refuse(socket, { ...refusal, reason: this.#notices.log(refusal.reason) });
     await runMiddleware(middleware, handshake, socket);
     const sockets = await (this.#sockets ??= import('./sockets.js').then(
-      ({ Sockets }) => new Sockets(this.#service),
+      ({ Sockets }) => new Sockets(this.#service, this.#stalls),
     ));
-    if (this.#isClosed) void sockets.close();
     sockets.accept(handshake, socket, head);
   }
 

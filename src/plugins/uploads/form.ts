@@ -14,6 +14,8 @@ export interface FileLimits {
   readonly maxFiles: number;
 }
 
+/** A longer "operations" is parsed only once, when there is memory for it. */
+const LONGEST_TRIAL = 65_536;
 const ORDER = 'Send the text parts "operations" and "map", and then the files.';
 
 /** The parts of one request, checked as they come. Each method refuses by throwing. */
@@ -46,10 +48,10 @@ export class Form {
     if (isTruncated) throw overLimit(`The part "${name}" has too many bytes`, 'limits.bodyBytes', bodyBytes);
     if (text === undefined) throw malformed(`The charset of the part "${name}" is not supported. Use utf-8.`);
     if (name === 'operations') return void (this.#operations = text);
-    const operations = this.#parseOperations();
+    const operations = this.#operations!.length > LONGEST_TRIAL ? undefined : this.#parseOperations();
     this.#map = readFileMap(parseJson(text, 'The part "map"'), this.#limits.maxFiles);
     // A trial, so that a bad path is refused before any file is taken.
-    placeFiles(operations, this.#map, () => null);
+    if (operations) placeFiles(operations, this.#map, () => null);
   }
 
   expectFile(name: string): void {
@@ -96,14 +98,16 @@ export class Form {
   }
 
   /** The operations, with the files in their places. */
-  finish(): unknown {
+  async finish(): Promise<unknown> {
     if (!this.#map)
       throw malformed(
         `The part "${this.#operations === undefined ? 'operations' : 'map'}" is missing. ${ORDER}`,
       );
     for (const name of this.#map.keys())
       if (!this.#files.has(name)) throw malformed(`The file ${quote(name)} is in "map", but was not sent.`);
+    await this.#request.reserveJson(this.#operations!);
     const operations = this.#parseOperations();
+    this.#operations = '';
     placeFiles(operations, this.#map, (name) => this.#files.get(name));
     return operations;
   }

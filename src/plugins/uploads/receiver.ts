@@ -1,11 +1,11 @@
 import type { IncomingMessage } from 'node:http';
-import { finished, Readable } from 'node:stream';
+import { Readable } from 'node:stream';
 import type busboy from 'busboy';
 import { importPeer, messageOf, schemaError } from '../../plugin.js';
 import { Arrival, type Shared } from './arrival.js';
 import { Form, type BodyRequest, type FileLimits } from './form.js';
 import { openNameless } from './nameless-file.js';
-import { malformed, refusal, unavailable } from './refusals.js';
+import { malformed, refusal } from './refusals.js';
 import { Room } from './room.js';
 import { Spool } from './spool.js';
 
@@ -18,7 +18,7 @@ const IDLE_AT_CLOSE_MS = 2000;
 export class Receiver {
   readonly #folder: string;
   readonly #shared: Shared;
-  readonly #underWay = new Map<Spool, Arrival>();
+  readonly #underWay = new Set<Spool>();
   #busboy!: typeof busboy;
   /** One plugin may serve several. */
   #endpoints = 0;
@@ -48,15 +48,17 @@ export class Receiver {
     const spool = new Spool(this.#folder);
     const form = new Form(request, this.#shared.limits, spool);
     const arrival = new Arrival(request, form, this.#shared);
-    this.#underWay.set(spool, arrival);
+    this.#underWay.add(spool);
     void spool.removed.then(() => {
       this.#underWay.delete(spool);
       this.#shared.disk.leave(arrival);
     });
     try {
+      // The endpoint may refuse it first, as at shutdown when it has stopped arriving.
+      void request.answered.then(() => arrival.refuse(malformed('The upload was broken off.')));
       await arrival.read(source, parser);
-      const operations = form.finish();
-      finished(request.res, () => {
+      const operations = await form.finish();
+      void request.closed.then(() => {
         spool.removeWhenIdle(IDLE_MS);
         // A mutation goes on when its client leaves, and still needs its files.
         void request.answered.then(() => spool.release());
@@ -68,14 +70,11 @@ export class Receiver {
     }
   }
 
-  /** What is still arriving could only run after the other plugins have closed. What is being read may finish. */
+  /** Every request has been answered by now, but a stream that a resolver has opened may still be read. */
   async close(): Promise<void> {
     if (--this.#endpoints > 0) return;
-    for (const [spool, arrival] of this.#underWay) {
-      arrival.refuse(unavailable('The server is shutting down.'));
-      spool.removeWhenIdle(IDLE_AT_CLOSE_MS, { keepsProcessAlive: true });
-    }
-    await Promise.all([...this.#underWay.keys()].map(({ removed }) => removed));
+    for (const spool of this.#underWay) spool.removeWhenIdle(IDLE_AT_CLOSE_MS, { keepsProcessAlive: true });
+    await Promise.all([...this.#underWay].map(({ removed }) => removed));
   }
 
   #parserFor({ req: { headers }, bodyBytes }: BodyRequest): busboy.Busboy {
