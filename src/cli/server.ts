@@ -71,22 +71,3 @@ export function urlOf(server: Server, host: string): string {
   const { port } = server.address() as AddressInfo;
   return `http://${host.includes(':') ? `[${host}]` : host}:${port}${ENDPOINT_PATH}`;
 }
-
-/** Stops accepting, ends streams, lets requests in flight finish, and cuts the rest at the deadline. False if it had to cut. */
-export function shutDown(server: Server, endpoint: Endpoint, deadlineMs: number): Promise<boolean> {
-  return new Promise((resolve) => {
-    // A kept-alive connection turns idle only when its request ends.
-    const sweep = setInterval(() => server.closeIdleConnections(), 25);
-    const deadline = setTimeout(() => {
-      server.closeAllConnections();
-      finish(false);
-    }, deadlineMs);
-    const finish = (isClean: boolean): void => {
-      clearInterval(sweep);
-      clearTimeout(deadline);
-      resolve(isClean);
-    };
-    // The endpoint also knows of the requests whose clients have left.
-    void Promise.all([new Promise((done) => server.close(done)), endpoint.close()]).then(() => finish(true));
-  });
-}

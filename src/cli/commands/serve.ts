@@ -1,5 +1,6 @@
 import { Option, type Command } from 'commander';
 import { createEndpoint } from '../../api/endpoint.js';
+import { DRAIN_MS } from '../../api/shutdown.js';
 import { loadCheckedProject } from '../../api/start.js';
 import { readOptions } from '../config.js';
 import { exit, EXIT } from '../exit.js';
@@ -12,7 +13,7 @@ import {
   type ServingFlags,
 } from '../flags.js';
 import { printDiagnostics, printLine } from '../output.js';
-import { serveEndpoint, shutDown, urlOf, type ServerSettings } from '../server.js';
+import { serveEndpoint, urlOf, type ServerSettings } from '../server.js';
 import { AllowedHosts } from '../../http/allowed-hosts.js';
 import { KEEP_ALIVE_MS } from '../../http/listen.js';
 import { JsonLog } from '../json-log.js';
@@ -34,7 +35,7 @@ export function addServe(program: Command): void {
       '--drain-ms <number>',
       'how long requests may run on after SIGTERM',
       wholeNumberUpTo(3_600_000),
-      10_000,
+      DRAIN_MS,
     )
     .option(
       '--keep-alive-ms <number>',
@@ -66,7 +67,7 @@ async function serve(flags: ServeFlags): Promise<void> {
   const server = await serveEndpoint(endpoint, { ...flags, before: log?.middleware });
 
   const stop = async (): Promise<void> => {
-    const isClean = await shutDown(server, endpoint, flags.drainMs);
+    const isClean = await endpoint.shutDown(server, { drainMs: flags.drainMs });
     if (!isClean) console.error(`graphfold: cut the requests still running after ${flags.drainMs} ms.`);
     await exit(EXIT.fine);
   };

@@ -9,7 +9,7 @@ import { ignore } from '../../values/promises.js';
 import { readOptions } from '../config.js';
 import { diagnosticsOf } from '../exit.js';
 import type { ServingFlags } from '../flags.js';
-import { serveEndpoint, shutDown } from '../server.js';
+import { serveEndpoint } from '../server.js';
 import { ImportReporter } from './imports.js';
 import { tell, type Order, type WorkerMessage } from './messages.js';
 import { refreshTypes, sourcesOf } from './types.js';
@@ -26,7 +26,7 @@ async function serve(flags: ServingFlags): Promise<WorkerMessage> {
   const diagnostics = [...warnings, ...typeProblems];
 
   const server = await serveEndpoint(endpoint, { port: 0, host: '127.0.0.1' });
-  stop = () => shutDown(server, endpoint, DRAIN_MS);
+  stop = () => endpoint.shutDown(server, { drainMs: DRAIN_MS });
   return { kind: 'serving', port: (server.address() as AddressInfo).port, diagnostics };
 }
 
