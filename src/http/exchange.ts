@@ -8,10 +8,8 @@ import { Phase, type Client, type Owner } from '../limits/load/owner.js';
 import type { Service } from '../request/service.js';
 import { getOrCreate } from '../values/collections.js';
 import { isQueued, Pipeline, serverOf, type Pipelined } from './pipeline.js';
-import type { Peer, StallWatch } from './stall-watch.js';
+import { LINGER_MS, type Peer, type StallWatch } from './stall-watch.js';
 
-/** How long a stalled reader has to fetch the end of its stream. */
-const LINGER_MS = 60_000;
 /** Node's and Express's objects for a request that waits. */
 const BYTES_PER_WAITING_REQUEST = 4096;
 
@@ -49,8 +47,13 @@ export class Exchange implements Client, Peer, Pipelined, StreamReader {
     this.request = this.service.open(req, res, Phase.Both);
     this.owner = this.request.owner;
     this.owner.client = this;
-    if (res.destroyed || (isQueued(res) && req.socket.destroyed)) this.noteClosed();
-    else res.on('close', this.noteClosed.bind(this));
+    const isPipelined = isQueued(res);
+    if (res.destroyed || (isPipelined && req.socket.destroyed)) {
+      this.noteClosed();
+      return;
+    }
+    res.on('close', this.noteClosed.bind(this));
+    if (isPipelined) this.pipeline().add(this);
   }
 
   get unsentBytes(): number {
@@ -70,8 +73,7 @@ export class Exchange implements Client, Peer, Pipelined, StreamReader {
     if (service.isClosing && (isPipelined || serverOf(socket)?.listening !== false)) throw shuttingDown();
     if (!isPipelined) return start();
     owner.addBytes(Use.Input, BYTES_PER_WAITING_REQUEST);
-    const pipeline = getOrCreate(this.transport.pipelines, socket, () => new Pipeline(socket));
-    pipeline.enter(this, start, service.load.memory.hasRoomToKeep(BYTES_PER_WAITING_REQUEST));
+    this.pipeline().enter(this, start, service.load.memory.hasRoomToKeep(BYTES_PER_WAITING_REQUEST));
   }
 
   /** `refuse` is called if the client stops sending while its memory is needed, or at shutdown. Undefined ends the wait. */
@@ -131,6 +133,10 @@ export class Exchange implements Client, Peer, Pipelined, StreamReader {
   cut(): void {
     // A queued response would wait for its turn before it broke the connection.
     (isQueued(this.res) ? this.socket : this.res).destroy();
+  }
+
+  private pipeline(): Pipeline {
+    return getOrCreate(this.transport.pipelines, this.socket, () => new Pipeline(this.socket));
   }
 }
 

@@ -18,6 +18,8 @@ export interface Pipelined {
  * replies in memory until it is their turn, and does not tell them if the connection closes before that.
  */
 export class Pipeline {
+  /** Also those that were refused, whose replies wait like the others. */
+  readonly #all = new Set<Pipelined>();
   readonly #running = new Set<Pipelined>();
   /** In the order of their arrival, each with the function that starts it. */
   readonly #waiting = new Map<Pipelined, () => void>();
@@ -26,10 +28,18 @@ export class Pipeline {
 
   constructor(socket: Socket) {
     socket.once('close', () => {
-      const all = [...this.#running, ...this.#waiting.keys()];
       for (const { owner } of this.#waiting.keys()) owner.end(Phase.Work);
       this.#waiting.clear();
-      for (const request of all) request.noteClosed();
+      for (const request of this.#all) request.noteClosed();
+    });
+  }
+
+  /** Tells the request if the connection closes before its reply has gone. */
+  add(request: Pipelined): void {
+    this.#all.add(request);
+    request.owner.after(Phase.Delivery, () => {
+      this.#all.delete(request);
+      if (this.#running.delete(request)) this.#startNext();
     });
   }
 
@@ -45,9 +55,6 @@ export class Pipeline {
     this.#isFull ||= !mayWait || this.#waiting.size >= MOST_WAITING;
     if (this.#isFull) throw tooMany();
     this.#waiting.set(request, start);
-    request.owner.after(Phase.Delivery, () => {
-      if (this.#running.delete(request)) this.#startNext();
-    });
     this.#startNext();
   }
 

@@ -8,6 +8,8 @@ const TICK_MS = 2500;
  * has been seen to read gets longer.
  */
 const PATIENCE_MS = { sender: 5000, reader: 15_000, provenReader: 60_000 };
+/** How long a reader may stand still and yet fetch the error that ended its stream. */
+export const LINGER_MS = 90_000;
 
 /** A client that the server may have to wait for. */
 export interface Peer {
