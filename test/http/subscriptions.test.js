@@ -2,16 +2,19 @@ import assert from 'node:assert/strict';
 import { EventEmitter, on, once } from 'node:events';
 import { request } from 'node:http';
 import { test } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
 import compression from 'compression';
 import { batch, createPubSub } from 'graphfold';
 import { auth } from 'graphfold/auth';
+import { createClient } from 'graphql-ws';
 import { SignJWT } from 'jose';
 import WebSocket from 'ws';
 import { CLI, startServer } from '../support/cli.js';
 import { testOnEachPath } from '../support/paths.js';
 import { makeProject } from '../support/project.js';
 import { codesOf, serve, until } from '../support/server.js';
-import { TRANSPORTS, watch } from '../support/streams.js';
+import { endingOf, EXPIRY, TRANSPORTS, watch } from '../support/streams.js';
+import { openSocket, rawClient, streamText } from '../support/wire.js';
 
 const secret = 'a-secret-that-is-at-least-32-bytes-long';
 
@@ -130,7 +133,7 @@ for (const [name, connect] of Object.entries(TRANSPORTS)) {
     );
     watch(t, connect(url, await bearer({ exp: 4e9 })), 'subscription { guarded { id } }');
     await listeners(2);
-    assert.deepEqual((await watched.ended()).map(codesOf), [['UNAUTHENTICATED']]);
+    assert.deepEqual((await watched.ended()).map(endingOf), [EXPIRY[name]]);
     await listeners(1);
   });
 
@@ -216,23 +219,8 @@ for (const [name, connect] of Object.entries(TRANSPORTS)) {
   }
 }
 
-async function openSocket(t, url, options) {
-  const socket = new WebSocket(url.replace('http', 'ws'), 'graphql-transport-ws', options);
-  t.after(() => socket.terminate());
-  await once(socket, 'open');
-  const messages = [];
-  socket.on('message', (data) => messages.push(JSON.parse(data)));
-  socket.send(JSON.stringify({ type: 'connection_init' }));
-  await until(() => messages.shift());
-  return {
-    socket,
-    messages,
-    subscribe: (id, query) =>
-      socket.send(JSON.stringify({ type: 'subscribe', id: String(id), payload: { query } })),
-  };
-}
-
 test('a reader that stalls gets a gapless run of events, then an error', async (t) => {
+  t.mock.timers.enable({ apis: ['setInterval'] });
   let open = 0;
   const any = 'x'.repeat(100_000);
   const { url } = await live(serveIn(t), {
@@ -254,7 +242,7 @@ test('a reader that stalls gets a gapless run of events, then an error', async (
     'response',
   );
   await until(() => open === 2);
-  await until(() => open === 0);
+  await until(() => sleep(50).then(() => (t.mock.timers.tick(2500), open === 0)));
 
   socket.resume();
   await until(() => messages.at(-1)?.type === 'error');
@@ -273,6 +261,47 @@ test('a reader that stalls gets a gapless run of events, then an error', async (
       [...results.keys()],
     );
   }
+});
+
+test('a reader that makes progress is not cut off, however far behind it is', async (t) => {
+  t.mock.timers.enable({ apis: ['setInterval'] });
+  const { url, events, listeners } = await live(serveIn(t));
+  const { socket } = rawClient(t, url, streamText('subscription { cup { any } }'));
+  await listeners(1);
+  for (let count = 0; count < 3000; count++) await events.publish('cup', { any: 'x'.repeat(10_000) });
+  // 100 KB a second for a minute and a half, on a clock that runs fast.
+  for (let step = 0; step < 36; step++) {
+    for (let left = 250_000; left > 0; await sleep(1)) left -= socket.read()?.length ?? 0;
+    t.mock.timers.tick(2500);
+    await sleep(25);
+  }
+  assert.equal(events.subscriberCount(), 1);
+});
+
+test('graphql-ws comes back with a new token when its token expires', async (t) => {
+  const { url, events, listeners } = await live(serveIn(t));
+  const codes = [];
+  const client = createClient({
+    url: url.replace('http', 'ws'),
+    webSocketImpl: WebSocket,
+    retryWait: async () => {},
+    connectionParams: () =>
+      bearer(codes.length > 0 ? { sub: 'new' } : { sub: 'old', exp: Math.floor(Date.now() / 1000) + 2 }),
+    on: { closed: ({ code }) => codes.push(code) },
+  });
+  const watched = watch(t, client, 'subscription { guarded { who } }');
+  await until(() => codes.length > 0);
+  await until(() => events.publish('cup', {}).then(() => watched.results.length > 0));
+  await listeners(1);
+  assert.deepEqual([codes, watched.results[0]], [[4403], { data: { guarded: { who: 'new' } } }]);
+});
+
+test('a WebSocket that comes with an expired token is told so, and is then closed', async (t) => {
+  const { url } = await live(serveIn(t));
+  const params = JSON.stringify(await bearer({ exp: 1 }));
+  const { subscribe, messages, closed } = await openSocket(t, url, { params });
+  subscribe(1, 'subscription { guarded { id } }');
+  assert.deepEqual([await closed, messages[0].payload[0].message], [4403, 'The token has expired.']);
 });
 
 test('both transports send pings', async (t) => {

@@ -6,7 +6,7 @@ import { decodeProtectedHeader, SignJWT } from 'jose';
 import { run } from '../support/cli.js';
 import { makeProject, withWarnings } from '../support/project.js';
 import { codesOf, serve, start } from '../support/server.js';
-import { TRANSPORTS, watch } from '../support/streams.js';
+import { endingOf, EXPIRY, TRANSPORTS, watch } from '../support/streams.js';
 
 const HS = { secret: 'a-secret-that-is-at-least-32-bytes-long', algorithms: ['HS256'] };
 const ME = {
@@ -60,7 +60,7 @@ for (const [name, connect] of Object.entries(TRANSPORTS)) {
     endpoint.attach(server, '/graphql');
     const client = connect(url, bearer(await plugin.signToken({ sub: 'ann' }, { expiresIn: 3 })));
     const results = await watch(t, client, 'subscription { n }').ended();
-    assert.deepEqual([opened, results.map(codesOf)], [1, [['UNAUTHENTICATED']]]);
+    assert.deepEqual([opened, results.map(endingOf)], [1, [EXPIRY[name]]]);
   });
 }
 

@@ -32,3 +32,8 @@ export function watch(t, client, request) {
   t.after(() => Promise.resolve(client.dispose()).catch(() => {}));
   return watched;
 }
+
+/** The close code or the error's code that a watched subscription ended with. */
+export const endingOf = ({ transportError, errors }) => transportError?.code ?? errors[0].extensions.code;
+
+export const EXPIRY = { SSE: 'UNAUTHENTICATED', WebSocket: 4403 };

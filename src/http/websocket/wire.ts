@@ -7,7 +7,7 @@ import { Phase, type Owner } from '../../limits/load/owner.js';
 import type { Service } from '../../request/service.js';
 import { ignore } from '../../values/promises.js';
 import { PING_MS } from '../framings.js';
-import type { Peer, StallWatch } from '../stall-watch.js';
+import { LINGER_MS, type Peer, type StallWatch } from '../stall-watch.js';
 
 /** A close code, with its reason. graphql-ws connects again after each of these. */
 export type Farewell = readonly [code: number, reason: string];
@@ -97,10 +97,11 @@ export class Wire implements Peer, StreamReader {
     ws.close(...this.#farewell);
   }
 
-  onStall(): void {
+  onStall(stillMs: number): void {
     const { memory } = this.#service.load;
     const isInTheWay = this.awaited === 'sender' ? memory.isCrowdedWithBodies : memory.isBackedUp;
-    if (this.#awaitsPong || this.#farewell || isInTheWay) this.cut();
+    const isGone = this.#awaitsPong && (this.unsentBytes === 0 || stillMs > LINGER_MS);
+    if (isGone || this.#farewell || isInTheWay) this.cut();
   }
 
   cut(): void {
