@@ -13,7 +13,7 @@ const ROOM = {
   heavy: 1 / 4,
   /** For input, when a light request asks. The difference keeps it from waiting behind the heavy ones. */
   light: 3 / 8,
-  /** For input, when a small request asks. Beyond this it is refused. */
+  /** For input, when a small request asks. Beyond this it is refused, if the heap is really filling up. */
   small: 1 / 2,
   /** For bodies, when one is let in though they crowd the memory. */
   bodiesAtMost: 3 / 8,
@@ -61,7 +61,7 @@ export class Admission implements Starts {
   /** Charges input before it is parsed or coerced. Gives a promise if that must wait, and refuses by throwing. */
   input(owner: Owner, bytes: number): Promise<void> | undefined {
     if (bytes <= SMALL_BYTES) {
-      if (this.#memory.exceeds(Use.Input, ROOM.small)) throw overloaded();
+      if (this.#memory.exceeds(Use.Input, ROOM.small) && this.#heap.isAbove(ROOM.live)) throw overloaded();
     } else if (bytes >= HEAVY.bytes || this.#isSliceOver() || !this.#hasRoom(Use.Input, bytes)) {
       const sizeClass = Math.round(Math.log2(bytes) / 2);
       return this.#wait(sizeClass, undefined, owner, Use.Input, () => bytes);
