@@ -7,7 +7,8 @@ export interface Params {
   readonly query: string | undefined;
   readonly operationName: string | undefined;
   readonly variables: Record<string, unknown> | undefined;
-  readonly extensions: Record<string, unknown> | undefined;
+  /** The one member of `extensions` that is read. The others may be large, and are not kept. */
+  readonly persistedQuery: unknown;
   readonly documentId: string | undefined;
   /** `id` and `queryId`. They count last, since some clients number their requests with `id`. */
   readonly otherIds: readonly string[];
@@ -23,7 +24,7 @@ export function readParams(raw: unknown): Params {
     query: readText(raw.query, 'query'),
     operationName: readText(raw.operationName, 'operationName'),
     variables: readMap(raw.variables, 'variables'),
-    extensions: readMap(raw.extensions, 'extensions'),
+    persistedQuery: readMap(raw.extensions, 'extensions')?.persistedQuery,
     documentId,
     otherIds: hasOtherIds ? [raw.id, raw.queryId].flatMap((id) => readId(id) ?? []) : NO_IDS,
   };

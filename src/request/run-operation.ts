@@ -28,6 +28,8 @@ export function* runOperation(raw: unknown, request: ClientRequest, stages: Stag
     const textBytes = sizeOfTextParams(raw);
     if (textBytes > 0) yield* wait(admission.input(owner, textBytes));
     const params = readParams(raw);
+    // A generator keeps its arguments, and the rest of the body must not live as long as a mutation that hangs.
+    raw = undefined;
 
     // Who is asking, and what may they see?
     const context = request.context ?? (yield* wait(stages.createContext(request)));

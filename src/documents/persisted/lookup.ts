@@ -61,13 +61,13 @@ export class QueryLookup {
   }
 
   find(
-    { query, documentId, otherIds, extensions }: Params,
+    { query, documentId, otherIds, persistedQuery }: Params,
     audience: string | undefined,
     { checks }: DocumentCache,
   ): MaybePromise<FoundQuery> {
     const isOn = this.#find !== undefined || this.#store !== undefined;
     if (!isOn && query !== undefined) return { text: query };
-    const hash = hashOf(extensions);
+    const hash = hashOf(persistedQuery);
     if ((documentId ?? hash ?? otherIds[0]) === undefined) return this.#fromText(query, undefined, audience);
     if (!isOn) throw requestError('PERSISTED_QUERY_NOT_SUPPORTED', 'PersistedQueryNotSupported', UNCACHED);
     // An `id` beside a text may be only the client's number for the request.
@@ -135,8 +135,7 @@ function required(): RequestError {
   return requestError('PERSISTED_QUERY_REQUIRED', 'Only persisted operations are accepted (persisted.only).');
 }
 
-function hashOf(extensions: Params['extensions']): string | undefined {
-  const persisted = extensions?.persistedQuery;
+function hashOf(persisted: unknown): string | undefined {
   if (persisted === undefined || persisted === null) return undefined;
   if (!isRecord(persisted) || persisted.version !== 1 || typeof persisted.sha256Hash !== 'string') {
     throw badRequest('"extensions.persistedQuery" must have version 1 and a "sha256Hash".');
