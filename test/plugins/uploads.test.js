@@ -483,7 +483,7 @@ test('a client that keeps sending reads its refusal, and is then cut off', async
   await until(() => client.socket.destroyed);
 });
 
-test('close() turns away an upload that is still arriving', async (t) => {
+test('close() turns away an upload that has stopped arriving', async (t) => {
   const { begin, held, endpoint } = await serveUploads(t);
   const client = begin();
   await until(() => held().length === 1);
