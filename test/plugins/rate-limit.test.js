@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
 import { test } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
 import express from 'express';
 import { graphfold, loadSchema } from 'graphfold';
 import { auth } from 'graphfold/auth';
@@ -11,6 +12,7 @@ import { createClient } from 'graphql-ws';
 import WebSocket from 'ws';
 import { clientOf, codesOf, serve, start, until } from '../support/server.js';
 import { TRANSPORTS, watch } from '../support/streams.js';
+import { postText, rawClient, usageWhenIdle } from '../support/wire.js';
 
 const LIMITED = ['RATE_LIMITED'];
 const perMinute = (max) => ({ max, window: '1m' });
@@ -260,3 +262,33 @@ test('wrong options are refused', () => {
   assert.throws(() => rateLimit({ cost: { max: 0, window: '1m' } }), /rateLimit.cost.max/);
   assert.throws(() => rateLimit({ store: {} }), /rateLimitStore/);
 });
+
+for (const place of ['context', 'earlier middleware']) {
+  test(`a client that hangs up during slow ${place} has no second budget`, async (t) => {
+    let [arrived, calls] = [0, 0];
+    const hangUp = (req) => (arrived++, new Promise((resolve) => req.socket.once('close', resolve)));
+    const options = {
+      typeDefs: 'type Query { a: Int } type Mutation { send: Int }',
+      rootValue: { a: 1, send: () => ++calls },
+      context: async ({ req }) => (place === 'context' && req.query.slow && (await hangUp(req)), { req }),
+      plugins: [rateLimit({ requests: perMinute(2) })],
+    };
+    const wait = (req, _res, next) => (req.query.slow ? void hangUp(req).then(() => next()) : next());
+    const { url, ask, endpoint } = await serve(t, options, {
+      before: place === 'context' ? [] : [express.json(), wait],
+    });
+    for (let count = 1; count <= 2; count++) {
+      await ask('mutation { send }');
+      const { socket } = rawClient(
+        t,
+        url,
+        postText({ query: 'mutation { send }' }).replace('/graphql', '/graphql?slow=1'),
+      );
+      await until(() => arrived === count);
+      socket.destroy();
+      await sleep(50);
+      await usageWhenIdle(endpoint);
+    }
+    assert.equal(calls, 2);
+  });
+}

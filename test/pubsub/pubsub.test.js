@@ -56,3 +56,22 @@ test('return ends a pending read, and bad input is refused', async () => {
   assert.throws(() => events.subscribe('n', { filtre: () => false }), /Did you mean filter/);
   await assert.rejects(events.publish(undefined, 1), /topic must be a string/);
 });
+
+test('unread events are bounded in bytes, counted once, and the subscriber furthest behind gives way', async () => {
+  const events = createPubSub({ bufferBytes: 1_000_000 });
+  const [stuck, alsoStuck, reading] = [0, 1, 2].map(() => events.subscribe('text'));
+  const send = async (count) => {
+    for (let n = 0; n < count; n++) {
+      await events.publish('text', { text: 'x'.repeat(100_000) });
+      assert.equal((await reading.next()).value.text.length, 100_000);
+    }
+  };
+  await send(4);
+  assert.equal(events.subscriberCount(), 3);
+  await send(20);
+  for (const subscription of [stuck, alsoStuck])
+    await assert.rejects(subscription.next(), {
+      extensions: { code: 'LIMIT_EXCEEDED', limit: 'bufferBytes', max: 1_000_000 },
+    });
+  assert.equal(events.subscriberCount(), 1);
+});
