@@ -1,6 +1,5 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { versionInfo } from 'graphql';
 import { aliases, range, startHeavyServer } from '../support/heavy-server.js';
 import { until } from '../support/server.js';
 
@@ -99,8 +98,7 @@ for (const compile of [false, true, 'always']) {
   });
 }
 
-// graphql-js 17 keeps what arrives after a request is stopped.
-for (const compile of versionInfo.major < 17 ? [false, true] : [true]) {
+for (const compile of [false, true]) {
   test(`large scalars that arrive one by one do not fill the heap (compile: ${compile})`, async (t) => {
     const { ask, outcomeOf } = await startHeavyServer(t, { compile });
     assert.equal((await outcomeOf(`{ ${aliases(30, 'laterJson(items: 220000)')} }`)).kind, 'values');

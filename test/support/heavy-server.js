@@ -9,6 +9,9 @@ const SCHEMA = `
     ok: Int
     "The longest time for which the event loop stood still since this was last asked."
     stallMs: Int
+    "What is left after a collection, in the heap and in buffers."
+    heldMegabytes: Int
+    hang: Int
     calls: Int
     text(length: Int!): String
     json(items: Int!): JSON
@@ -20,6 +23,8 @@ const SCHEMA = `
     nested: [[Int!]!]
     nestedSet: [[Int!]!]
   }
+  type Mutation { "Gives the number of subscribers." say(length: Int!): Int, hang: Int }
+  type Subscription { said: String }
   type Row {
     id: ID!, name: String, price: Float, self: Row, rows(count: Int!): [Row!]!, text(length: Int!): String
     waiting(ms: Int = 300): Int, fails: Int, has(ids: [ID!], filter: Filter): Boolean, batched(ids: [ID!], filter: Filter): Int
@@ -28,7 +33,10 @@ const SCHEMA = `
 const RESOLVERS = `
   import { setTimeout as sleep } from 'node:timers/promises';
   import { GraphQLError, GraphQLScalarType } from 'graphql';
-  import { batch } from 'graphfold';
+  import { batch, createPubSub } from 'graphfold';
+  const events = createPubSub();
+  const hanging = [];
+  const hang = () => new Promise((resolve) => hanging.push(resolve));
   let [last, longest, calls] = [performance.now(), 0, 0];
   const tick = () => { longest = Math.max(longest, performance.now() - last); last = performance.now(); };
   setInterval(tick, 10).unref();
@@ -39,7 +47,8 @@ const RESOLVERS = `
   export default {
     JSON: new GraphQLScalarType({ name: 'JSON' }),
     Query: {
-      ok: () => 1, calls: () => calls, text, rows,
+      ok: () => 1, calls: () => calls, text, rows, hang,
+      async heldMegabytes() { gc(); await sleep(50); gc(); const { heapUsed, external } = process.memoryUsage(); return (heapUsed + external) >> 20; },
       stallMs() { tick(); const ms = Math.round(longest); longest = 0; return ms; },
       json: (_, { items }) => Array.from({ length: items }, (_, id) => ({ id, note: 'n'.repeat(120) })),
       // Each in a turn of the event loop of its own, as a database's answers come.
@@ -50,6 +59,8 @@ const RESOLVERS = `
       nested: () => [null, [laterRejection()]],
       nestedSet: () => new Set([null, new Set([laterRejection()])]),
     },
+    Mutation: { hang, say: async (_, { length }) => (await events.publish('said', { said: Buffer.alloc(length * 2, 33).toString('utf16le') }), events.subscriberCount()) },
+    Subscription: { said: { subscribe: () => events.subscribe('said') } },
     Row: {
       rows, text, self: (row) => row,
       waiting: (_, { ms }) => (calls++, sleep(ms, 1)),
@@ -66,7 +77,7 @@ export async function startHeavyServer(t, settings = {}) {
     'resolvers/heavy.mjs': RESOLVERS,
     'graphfold.config.mjs': `export default ${JSON.stringify(settings)};`,
   });
-  const server = await startServer(t, folder, ['--max-old-space-size=512', CLI, 'serve']);
+  const server = await startServer(t, folder, ['--max-old-space-size=512', '--expose-gc', CLI, 'serve']);
   return { ...server, outcomeOf: (query, variables) => outcomeOf(server.url, { query, variables }) };
 }
 
