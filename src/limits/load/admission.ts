@@ -25,6 +25,11 @@ const ROOM = {
 };
 /** Beyond the room, a whole room's worth is let in over this time, since slow resolvers may hold far less than expected. */
 const OVERDRAFT_MS = 2000;
+/**
+ * Beyond a few, heavy requests of one kind start no faster than results can be built. Started together, they would
+ * all get their data together, and hold it while they wait for the processor.
+ */
+const SPACING = { freeStarts: 4, bytesPerMs: 512 * 1024, mostMs: 10 };
 /** A line that has not moved for this long is refused. */
 const PATIENCE_MS = 30_000;
 
@@ -84,7 +89,7 @@ export class Admission implements Starts {
 
   startNext(): boolean {
     const now = performance.now();
-    const lines = [...this.#lines.values()].filter(({ kind }) => !kind || this.#mayStart(kind));
+    const lines = [...this.#lines.values()].filter((line) => this.#mayStart(line, now));
     const line = lines.find((candidate) => this.#fits(candidate, now)) ?? this.#unblocked(lines);
     if (!line) {
       for (const stuck of lines) if (now - stuck.movedAt > PATIENCE_MS) refuseOverdue(stuck, now);
@@ -139,10 +144,14 @@ export class Admission implements Starts {
     return now - this.#pacer.sliceStart(now) > SLICE_MS;
   }
 
-  /** While executions are paused, one more of a kind that is running would only pause too. */
-  #mayStart(kind: Kind): boolean {
+  #mayStart({ kind, movedAt }: Line, now: number): boolean {
+    if (!kind || kind.running === 0) return true;
+    if (kind.bytes < HEAVY.bytes) return !kind.isTrialFull;
+    // While executions are paused, one more of a kind that is running would only pause too.
+    if (kind.isTrialFull || this.#pacer.pausedCount > 0) return false;
     return (
-      !kind.isTrialFull && (kind.bytes < HEAVY.bytes || kind.running === 0 || this.#pacer.pausedCount === 0)
+      kind.running < SPACING.freeStarts ||
+      now - movedAt > Math.min(kind.bytes / SPACING.bytesPerMs, SPACING.mostMs)
     );
   }
 

@@ -6,7 +6,7 @@ import { isObject } from '../../values/guards.js';
 /** From either of these, a request is heavy and waits for its turn. */
 export const HEAVY = { bytes: 512 * 1024, ms: 2 };
 /** Until the first of a kind has finished, this many more may start in each period. */
-const TRIAL = { starts: 50, periodMs: 100 };
+const TRIAL = { starts: 10, periodMs: 20 };
 /** One light request does not prove a heavy kind harmless, so its size fades by this factor each time. */
 const FADING = 0.75;
 const MOST_KINDS = 2000;

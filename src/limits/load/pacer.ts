@@ -10,7 +10,7 @@ const LONGEST_REST_MS = 50;
 /** Node accepts one connection in a turn, and reads its request in the next. */
 const QUIET_TURNS = 2;
 /** How often it looks again when all the waiting work lacks memory. */
-const RETRY_MS = 25;
+const RETRY_MS = 3;
 /** What is held back for memory still gets a slice this often, since the others may be waiting for it. */
 const HELD_BACK_MS = 2000;
 
