@@ -13,7 +13,7 @@ const SETTLED = Promise.resolve();
 /** A value that is not there yet. It never settles in the tick that made it, so it can be attached in time. */
 export class Pending {
   protected readonly run: Run;
-  private parent: Pending | undefined = undefined;
+  protected parent: Pending | undefined = undefined;
   private child: Pending | undefined = undefined;
   private key: string | number = 0;
   private ticks = 0;
@@ -97,7 +97,8 @@ export class Join extends Pending {
   }
 
   override drop(): void {
-    super.drop();
+    // Not through `child` as well, which is one of the members: two visits at each level would take for ever.
+    this.parent = undefined;
     for (const member of Object.values(this.target)) if (member instanceof Pending) member.drop();
   }
 
