@@ -109,7 +109,7 @@ export class Footprint {
     try {
       return work();
     } finally {
-      kind.ms = performance.now() - startTime;
+      kind.noteRun(performance.now() - startTime);
     }
   }
 

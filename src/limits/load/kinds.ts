@@ -16,20 +16,24 @@ const LOOK_AT = { levels: 3, members: 16 };
 export class Kind {
   /** The memory that one is expected to need. */
   bytes = 0;
-  /** For how long the last one ran before it first waited. */
-  ms = 0;
   running = 0;
+  /** How many in a row ran for long before they first waited. One alone may have met a collection or the compiler. */
+  #slowRuns = 0;
   /** Undefined once one has finished. */
   #trialStart: number | undefined = performance.now();
 
   get isHeavy(): boolean {
-    return this.bytes >= HEAVY.bytes || this.ms >= HEAVY.ms;
+    return this.bytes >= HEAVY.bytes || this.#slowRuns > 1;
   }
 
   /** A burst of an unknown kind starts gradually, since all of it may turn out heavy at the same moment. */
   get isTrialFull(): boolean {
     if (this.#trialStart === undefined || this.running < TRIAL.starts) return false;
     return this.running >= TRIAL.starts * Math.ceil((performance.now() - this.#trialStart) / TRIAL.periodMs);
+  }
+
+  noteRun(ms: number): void {
+    this.#slowRuns = ms < HEAVY.ms ? 0 : this.#slowRuns + 1;
   }
 
   noteGrowth(bytes: number): void {
