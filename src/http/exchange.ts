@@ -141,6 +141,7 @@ export class Exchange implements Client, Peer, Pipelined, StreamReader {
 }
 
 /** A socket remembers its peer's address once that has been read, and cannot tell it after the client has hung up. */
-export function rememberAddress(socket: Socket | undefined): string | undefined {
-  return socket?.remoteAddress;
+export function rememberAddress(socket: (Socket & { readonly _peername?: unknown }) | undefined): unknown {
+  // Where Node keeps it. Looking there first saves most requests a slow getter.
+  return socket?._peername ?? socket?.remoteAddress;
 }

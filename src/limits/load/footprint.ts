@@ -101,19 +101,20 @@ export class Footprint {
     this.load.heap.note(this.counted, bytes + reserve, reserve);
   }
 
+  noteEnd(): void {
+    this.kind!.noteEnd(Math.max(this.bytes, this.counted.responseBytes));
+  }
+
   private start<T>(kind: Kind, work: () => T): T {
     this.kind = kind;
     kind.running++;
-    this.owner.after(Phase.Work, this.finish.bind(this));
+    if (this.owner.hasEnded(Phase.Work)) this.noteEnd();
+    else this.owner.execution = this;
     const startTime = performance.now();
     try {
       return work();
     } finally {
       kind.noteRun(performance.now() - startTime);
     }
-  }
-
-  private finish(): void {
-    this.kind!.noteEnd(Math.max(this.bytes, this.counted.responseBytes));
   }
 }

@@ -34,6 +34,8 @@ export class Owner {
   client: Client | undefined = undefined;
   /** Set while its work is waiting. Stops that work and ends it, without waiting for its resolvers. */
   giveUp: ((reason: RequestError) => void) | undefined = undefined;
+  /** Told when the work ends. It does the job of `after` for every request, and allocates nothing. */
+  execution: { noteEnd(): void } | undefined = undefined;
   /** A mutation has begun, so trying again is not safe. */
   hasSideEffects = false;
   isAborted = false;
@@ -115,22 +117,27 @@ export class Owner {
 
   /** May be called any number of times. */
   end(phases: Phase): void {
-    if (this.hasEnded(phases)) return;
-    this.openPhases &= ~phases;
-    const isLast = this.openPhases === 0;
-    if (this.hasEnded(Phase.Work)) {
-      this.setBytes(Use.Result, 0);
-      this.states = this.giveUp = undefined;
+    const ending = this.openPhases & phases;
+    if (ending === 0) return;
+    const isLast = (this.openPhases &= ~phases) === 0;
+    if (ending & Phase.Work) {
+      this.release(Use.Result);
+      this.execution?.noteEnd();
+      this.states = this.giveUp = this.execution = undefined;
     }
-    if (this.hasEnded(Phase.Delivery)) this.setBytes(Use.Reply, 0);
+    if (ending & Phase.Delivery) this.release(Use.Reply);
     const { cleanUps } = this;
     this.cleanUps = undefined;
     if (cleanUps) for (const { phases: awaited, run } of cleanUps) this.after(awaited, run);
     if (!isLast) return;
-    this.setBytes(Use.Body, 0);
-    this.setBytes(Use.Input, 0);
+    // A use may have been charged again after its own phase had ended.
+    for (let use = Use.Body; use <= Use.Reply; use++) this.release(use);
     this.client = undefined;
     this.registry.remove(this);
+  }
+
+  private release(use: Use): void {
+    if (this.charged[use] !== 0) this.setBytes(use, 0);
   }
 }
 
