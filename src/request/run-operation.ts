@@ -41,7 +41,10 @@ export function* runOperation(raw: unknown, request: ClientRequest, stages: Stag
     const { text, register } = yield* wait(stages.queries.find(params, access.audience, access.documents));
     if (request.isBatch) yield* takeTurn(request.budget);
     const variableCount = params.variables ? checkVariableNesting(params.variables, limits) : 0;
-    const turn = admission.input(owner, access.documents.sizeToParse(text) + variableCount * BYTES_PER_VARIABLE);
+    const turn = admission.input(
+      owner,
+      access.documents.sizeToParse(text) + variableCount * BYTES_PER_VARIABLE,
+    );
     if (turn) yield turn;
     const document = access.documents.get(text, !access.mayIntrospect);
 

@@ -107,10 +107,10 @@ export class Footprint {
 
   private start<T>(kind: Kind, work: () => T): T {
     this.kind = kind;
-    kind.running++;
+    const startTime = performance.now();
+    kind.noteStart(startTime);
     if (this.owner.hasEnded(Phase.Work)) this.noteEnd();
     else this.owner.execution = this;
-    const startTime = performance.now();
     try {
       return work();
     } finally {

@@ -5,7 +5,7 @@ import { isObject } from '../../values/guards.js';
 
 /** From either of these, a request is heavy and waits for its turn. */
 export const HEAVY = { bytes: 512 * 1024, ms: 2 };
-/** Until the first of a kind has finished, this many more may start in each period. */
+/** Until the first of a kind has finished, this many may start in each period. */
 const TRIAL = { starts: 10, periodMs: 20 };
 /** One light request does not prove a heavy kind harmless, so its size fades by this factor each time. */
 const FADING = 0.75;
@@ -20,7 +20,7 @@ export class Kind {
   /** How many in a row ran for long before they first waited. One alone may have met a collection or the compiler. */
   #slowRuns = 0;
   /** Undefined once one has finished. */
-  #trialStart: number | undefined = performance.now();
+  #trial: { endsAt: number; starts: number } | undefined = { endsAt: 0, starts: 0 };
 
   get isHeavy(): boolean {
     return this.bytes >= HEAVY.bytes || this.#slowRuns > 1;
@@ -28,8 +28,15 @@ export class Kind {
 
   /** A burst of an unknown kind starts gradually, since all of it may turn out heavy at the same moment. */
   get isTrialFull(): boolean {
-    if (this.#trialStart === undefined || this.running < TRIAL.starts) return false;
-    return this.running >= TRIAL.starts * Math.ceil((performance.now() - this.#trialStart) / TRIAL.periodMs);
+    const trial = this.#trial;
+    return trial !== undefined && trial.starts >= TRIAL.starts && performance.now() < trial.endsAt;
+  }
+
+  noteStart(now: number): void {
+    this.running++;
+    if (!this.#trial) return;
+    if (now < this.#trial.endsAt) this.#trial.starts++;
+    else this.#trial = { endsAt: now + TRIAL.periodMs, starts: 1 };
   }
 
   noteRun(ms: number): void {
@@ -42,7 +49,7 @@ export class Kind {
 
   noteEnd(bytes: number): void {
     this.running--;
-    this.#trialStart = undefined;
+    this.#trial = undefined;
     this.bytes = Math.max(bytes, this.bytes * FADING);
   }
 }
