@@ -6,6 +6,7 @@ import type { Connection } from './connection.js';
 const COMMON = `
   local hash = KEYS[1]
   local function isSound(tags, since)
+  if since < tonumber(redis.call('HGET', hash, 'floor') or 0) then return false end
     for tag in string.gmatch(tags, '%d+') do
       if tonumber(redis.call('HGET', hash, 't:' .. tag) or 0) > since then return false end
     end
@@ -15,7 +16,18 @@ const COMMON = `
     if redis.call('PTTL', hash) < ms then redis.call('PEXPIRE', hash, ms) end
   end`;
 
+// This changes nothing, but counts as a write. A demoted server refuses it, and a full one allows it and then lets
+// the rest of the script write too.
+const AS_PRIMARY = `redis.call('HDEL', KEYS[1], '')`;
+
+// A server that has restarted or taken over may lack the latest evictions, so all that was stored before is dropped.
+// ARGV[3] names the server at the first read on a connection, and ARGV[4] says that this process has lost an earlier one.
 const READ = `${COMMON}
+  ${AS_PRIMARY}
+  if ARGV[3] and (ARGV[4] or redis.call('HGET', hash, 'server') ~= ARGV[3]) then
+    redis.call('HSET', hash, 'epoch', ARGV[2], 'server', ARGV[3], 'floor', redis.call('HINCRBY', hash, 'clock', 1))
+    keepFor(3600000)
+  end
   local epoch, clock, about = unpack(redis.call('HMGET', hash, 'epoch', 'clock', 'a:' .. ARGV[1]))
   if not epoch then
     epoch = ARGV[2]
@@ -41,7 +53,10 @@ const WRITE = `${COMMON}
   end
   if redis.call('HGET', hash, 'epoch') ~= epoch or not isSound(tags, tonumber(since)) then return end
 
-  local freed, last = remove(key), redis.call('HINCRBY', hash, 'last', 1)
+  -- The first write is one that a full server refuses, so that results do not take it past its maxmemory.
+  local last = redis.pcall('HINCRBY', hash, 'last', 1)
+  if type(last) == 'table' then return not string.find(last.err, 'OOM') and last or nil end
+  local freed = remove(key)
   redis.call('HSET', hash, 'q:' .. last, key, 'j:' .. key, json, 'a:' .. key, table.concat({ last, since, madeAt, maxAge, tags }, ' '))
   local bytes = redis.call('HINCRBY', hash, 'bytes', sizeOf(key) + place - freed)
   while bytes > limit do
@@ -55,6 +70,7 @@ const WRITE = `${COMMON}
   keepFor(math.max(3600000, maxAge * 1000))`;
 
 const EVICT = `
+  ${AS_PRIMARY}
   if ARGV[1] == '' or redis.call('HEXISTS', KEYS[1], 'epoch') == 0 then return end
   local clock = redis.call('HINCRBY', KEYS[1], 'clock', 1)
   for tag in string.gmatch(ARGV[1], '%d+') do redis.call('HSET', KEYS[1], 't:' .. tag, clock) end`;
@@ -81,6 +97,8 @@ export interface SharedCacheStore {
 export class RedisCacheStore implements SharedCacheStore {
   readonly #connection: Connection;
   readonly #hash: string;
+  /** The socket that the last read was answered on. */
+  #socket: unknown;
 
   constructor(connection: Connection, prefix: string) {
     this.#connection = connection;
@@ -88,9 +106,14 @@ export class RedisCacheStore implements SharedCacheStore {
   }
 
   async read(key: string): ReturnType<SharedCacheStore['read']> {
-    const reply = await this.#connection.run('Reading from the cache', this.#hash, (client) =>
-      client.callBuffer('eval', READ, 1, this.#hash, key, randomUUID()),
-    );
+    const reply = await this.#connection.run('Reading from the cache', this.#hash, async (client) => {
+      const { stream } = client;
+      const server = (client as { serverInfo?: { run_id?: string } }).serverInfo?.run_id ?? '';
+      const check = stream === this.#socket ? [] : this.#socket ? [server, 'lost'] : [server];
+      const answer = await client.callBuffer('eval', READ, 1, this.#hash, key, randomUUID(), ...check);
+      this.#socket = stream;
+      return answer;
+    });
     const [stamp, madeAt, maxAge, json] = reply as Buffer[];
     return {
       stamp: String(stamp),

@@ -28,6 +28,8 @@ export interface LinkSettings {
 export class Link {
   readonly url: string;
   readonly client: Client;
+  /** Called when a server that was a primary is found to be a replica, which would still take a `PUBLISH`. */
+  onDemoted: (() => void) | undefined;
   readonly #name: string;
   readonly #onError: OnError;
   readonly #firstOutcome: Promise<unknown>;
@@ -95,6 +97,10 @@ export class Link {
     if (!this.isReady) return;
     const { stream } = this.client;
     this.client.ping().catch((error: unknown) => isRefusal(error) || stream.destroy());
+    if (this.onDemoted && (this.client as { serverInfo?: { role?: string } }).serverInfo?.role === 'master')
+      this.client
+        .info('replication')
+        .then((text) => text.includes('role:slave') && this.onDemoted!(), ignore);
   }
 
   #reportDown(cause: string): void {

@@ -1,3 +1,4 @@
+import { isRefusal } from './errors.js';
 import { Link, type Command, type LinkSettings } from './link.js';
 
 /** What differs between one server and a cluster. */
@@ -19,14 +20,20 @@ export class SingleServer implements Servers {
   constructor(url: string, settings: LinkSettings) {
     this.#settings = settings;
     this.#commands = new Link(url, settings);
+    this.#commands.onDemoted = () => this.#reconnect();
   }
 
   open(): Promise<unknown> {
     return this.#commands.open();
   }
 
-  send<T>(_key: string | undefined, command: Command<T>): Promise<T> {
-    return this.#commands.send(command);
+  async send<T>(_key: string | undefined, command: Command<T>): Promise<T> {
+    try {
+      return await this.#commands.send(command);
+    } catch (error) {
+      if (isRefusal(error) && /\bREADONLY\b/.test(error.message)) this.#reconnect();
+      throw error;
+    }
   }
 
   listen(use: (link: Link) => void): void {
@@ -37,5 +44,10 @@ export class SingleServer implements Servers {
 
   close(): void {
     for (const link of [this.#commands, ...this.#listening]) link.close();
+  }
+
+  /** After a failover the address leads to the new primary, while the open connections stay with the old one. */
+  #reconnect(): void {
+    for (const link of [this.#commands, ...this.#listening]) if (link.isReady) link.client.stream.destroy();
   }
 }
