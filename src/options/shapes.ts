@@ -95,9 +95,13 @@ function checkMembers(
 
 function reportMisfit(name: string, value: unknown, { expected, item }: Shape, report: Report): void {
   const describe = (given: unknown): string =>
-    typeof given === 'number' ? String(given) : describeValue(given);
+    typeof given === 'number' ? String(given) : given === '' ? 'empty' : describeValue(given);
   if (!item || !Array.isArray(value))
-    return report.error(`The option "${name}" must be ${expected}, but is ${describe(value)}.`);
+    return report.error(
+      `The option "${name}" must be ${expected}, but is ${describe(value)}.`,
+      [],
+      value === '' ? 'If it comes from the environment, check that it is set.' : undefined,
+    );
   for (const [index, entry] of (value as unknown[]).entries()) {
     if (item.fits(entry)) continue;
     const help =
