@@ -105,7 +105,7 @@ export class Form {
       );
     for (const name of this.#map.keys())
       if (!this.#files.has(name)) throw malformed(`The file ${quote(name)} is in "map", but was not sent.`);
-    await this.#request.reserveJson(this.#operations!);
+    await this.#request.reserveJson?.(this.#operations!);
     const operations = this.#parseOperations();
     this.#operations = '';
     placeFiles(operations, this.#map, (name) => this.#files.get(name));

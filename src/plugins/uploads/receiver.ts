@@ -58,7 +58,8 @@ export class Receiver {
       void request.answered.then(() => arrival.refuse(malformed('The upload was broken off.')));
       await arrival.read(source, parser);
       const operations = await form.finish();
-      void request.closed.then(() => {
+      // A plugin that wraps this one may pass on a request without `closed`.
+      void (request.closed ?? request.answered).then(() => {
         spool.removeWhenIdle(IDLE_MS);
         // A mutation goes on when its client leaves, and still needs its files.
         void request.answered.then(() => spool.release());
