@@ -20,8 +20,9 @@ export class Failures {
   readonly listed: Failure[] = [];
   count = 0;
 
-  add(path: Path, { name, expected }: Rule, message: string): void {
-    if (this.count++ < MOST_LISTED) this.listed.push({ path: [...path], rule: name, expected, message });
+  add(path: Path, { name, expected, errorMessage }: Rule, message: string): void {
+    if (this.count++ < MOST_LISTED)
+      this.listed.push({ path: [...path], rule: name, expected, message: errorMessage ?? message });
   }
 
   addAll(start: Path, { listed, count }: Failures): void {
@@ -56,5 +57,6 @@ export function describe({ path, message }: Failure): string {
   const steps = path.map((step, index) =>
     typeof step === 'number' ? `[${step}]` : index > 0 ? `.${step}` : step,
   );
-  return `${steps.join('')} ${message}`;
+  // The rules' own messages continue the sentence, and a schema's `errorMessage` may be one of its own.
+  return `${steps.join('')}${message.startsWith('must ') ? '' : ':'} ${message.replace(/\.$/, '')}`;
 }

@@ -64,6 +64,9 @@ export function readRules(
     ]);
     // graphql-constraint-directive names a scalar with it, and none is made here.
     values.delete('uniqueTypeName');
+    const told = values.get('errorMessage');
+    const errorMessage = told?.kind === Kind.STRING ? told.value : undefined;
+    values.delete('errorMessage');
     const given = [...values].flatMap(([name, value]) =>
       value && value.kind !== Kind.NULL ? [{ name, value }] : [],
     );
@@ -75,7 +78,8 @@ export function readRules(
       );
     return given.flatMap(({ name, value }) => {
       const made = makeRule(name, value.kind === Kind.STRING ? value.value : print(value), formats);
-      if (!('problem' in made) && fits(made, input.type)) return [made];
+      if (!('problem' in made) && fits(made, input.type))
+        return [errorMessage ? { ...made, errorMessage } : made];
       const { problem, help } =
         'problem' in made
           ? made

@@ -19,6 +19,8 @@ export type Rule = AnyDemand & {
   readonly written: string;
   /** The same for clients: a number where that is exact. */
   readonly expected: string | number;
+  /** The schema's own words for a failure. */
+  readonly errorMessage?: string;
 };
 
 /** Why an argument cannot be a rule. */
