@@ -5,6 +5,7 @@ import { describeValue, plural } from '../values/describe.js';
 import type { MaybePromise } from '../values/guards.js';
 import { scopeOf } from '../graphql/execution-scope.js';
 import { areSame, ArgumentKeys } from './batch-keys.js';
+import { currentExecution } from './current-execution.js';
 import { standingFor } from './selection.js';
 import type { Args } from '../graphql/types.js';
 
@@ -39,17 +40,13 @@ export function batch<Parent, Arguments = Args, Context = unknown, Result = unkn
   if (typeof load !== 'function')
     throw new TypeError(`batch() needs a function, but was given ${describeValue(load)}.`);
   const create = (): Loaders => new Loaders(load as BatchFunction<unknown, unknown, unknown, unknown>);
-  const elsewhere = new WeakMap<object, Loaders>();
   return (parent: unknown, args: unknown, context: unknown, info?: GraphQLResolveInfo) => {
     // Hooks such as __resolveReference have no arguments: they get (value, context, info).
     const call: Call = info
       ? { parent, args, context, info }
       : { parent, args: {}, context: args, info: context as GraphQLResolveInfo };
-    // Kept on the request, since a WeakMap's value would carry all of the request into the old generation.
-    // In another server, the coerced variables are the one object that is new for every execution.
-    const loaders =
-      scopeOf(call.info)?.owner.state(create, create) ??
-      getOrCreate(elsewhere, call.info.variableValues, create);
+    // Kept on the request where there is one, so that the operations of an HTTP batch share their calls.
+    const loaders = (scopeOf(call.info)?.owner ?? currentExecution(call.info)).state(create, create);
     return loaders.load(call) as Promise<Result>;
   };
 }

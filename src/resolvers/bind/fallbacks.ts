@@ -1,9 +1,9 @@
 import { defaultFieldResolver, type GraphQLResolveInfo, type GraphQLSchema } from 'graphql';
-import { getOrCreate } from '../../values/collections.js';
 import type { MaybePromise } from '../../values/guards.js';
 import { andThen } from '../../values/promises.js';
 import { fieldsOf, objectTypesOf, wrapRootFields } from '../../graphql/fields.js';
 import type { FieldResolver } from '../../graphql/types.js';
+import { currentExecution } from '../current-execution.js';
 import type { RootValue } from '../types.js';
 
 /** Gives the fields without a resolver their fallback, wherever graphql's own default is not the right one. */
@@ -34,11 +34,8 @@ export function evaluateRootValue(rootValue: RootValue | undefined, context: unk
 
 /** Builds the root value into the schema, for a server that does not know about it. */
 export function bindRootValue(schema: GraphQLSchema, rootValue: RootValue): void {
-  // The coerced variables are the one object that is new for every execution in every server.
-  const perExecution = new WeakMap<object, { value: MaybePromise<unknown> }>();
   const rootOf = (context: unknown, info: GraphQLResolveInfo): MaybePromise<unknown> =>
-    getOrCreate(perExecution, info.variableValues, () => ({ value: evaluateRootValue(rootValue, context) }))
-      .value;
+    currentExecution(info).state(rootOf, () => evaluateRootValue(rootValue, context));
 
   wrapRootFields(
     schema,
