@@ -55,5 +55,16 @@ export function digestAt(path: Path, args: unknown, caller: Caller): string {
 function fold(text: string): string {
   const bare = text.replace(IGNORED, '');
   const plain = bare.length > LONGEST_NORMALISED ? bare : bare.normalize('NFKD').replace(IGNORED, '');
-  return plain.toLowerCase().toUpperCase();
+  return usualSpellingOf(plain.toLowerCase().toUpperCase());
+}
+
+/** An `ID` is text, but a resolver or a database reads "007", "+7" and "7.0" as 7, and a UUID with or without dashes. */
+function usualSpellingOf(text: string): string {
+  const uuid = /^([\dA-F]{8})([\dA-F]{4})([\dA-F]{4})([\dA-F]{4})([\dA-F]{12})$/.exec(
+    text.replace(/^URN:UUID:|[-{}]/g, ''),
+  );
+  if (uuid) return uuid.slice(1).join('-');
+  // As text, since a long one would be rounded to its neighbours.
+  if (/^\+?\d+$/.test(text)) return text.replace(/^\+?0*(?=\d)/, '');
+  return text !== '' && Number.isFinite(Number(text)) ? String(Number(text)) : text;
 }
