@@ -32,7 +32,7 @@ function abortSoon(controller: AbortController): void {
 /** Pays for the root fields, and returns arguments under which all further fields pay too. */
 export function meteredArguments(operation: Operation, rootValue: unknown, budget: Budget): ExecutionArgs {
   const { schema, document, node, inputs, hideSuggestions, context } = operation;
-  const scope = meteredScope(budget, widthsOf(operation, budget));
+  const scope = meteredScope(budget, widthsOf(operation, budget), operation.infoMembers);
   if (!budget.spend(scope.widths.of([node]))) throw budget.stoppedBy;
   const fragments = Object.values(document.fragments) as FragmentDefinitionNode[];
   return {

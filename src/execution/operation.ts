@@ -20,6 +20,8 @@ export class Operation {
   readonly context: unknown;
   /** Pays for the code that the document is compiled to. */
   readonly cache: DocumentCache;
+  /** What plugins add to each `info`. */
+  infoMembers: object | undefined = undefined;
   #variableValues: VariableValues | undefined = undefined;
   #cost: number | undefined = undefined;
 

@@ -2,6 +2,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { DocumentNode, FormattedExecutionResult, GraphQLSchema, OperationDefinitionNode } from 'graphql';
 import type { Freshness } from '../errors/response.js';
+import type { Fragments } from '../graphql/collect-fields.js';
 import type { MaybePromise } from '../values/guards.js';
 
 export interface PluginRequest {
@@ -39,14 +40,17 @@ export interface BodyRequest {
 /** Gives what a JSON body would hold: `{ query, variables, ... }`, or a list of those for a batch. */
 export type BodyDecoder = (request: BodyRequest) => MaybePromise<unknown>;
 
-/** An operation that is valid and within the limits. Both hooks get the same object, so it can key a `WeakMap`. */
+/** An operation that is valid and within the limits. All hooks get the same object. */
 export interface PluginOperation<Context = unknown> {
   /** The text, also of a persisted operation. */
   readonly query: string;
   readonly document: DocumentNode;
   readonly operation: OperationDefinitionNode;
+  readonly fragments: Fragments;
   /** Coerced, with their defaults. Neither they nor the document may be changed. */
   readonly variables: Readonly<Record<string, unknown>>;
+  /** The variables as the client sent them. */
+  readonly sentVariables: Readonly<Record<string, unknown>> | undefined;
   /** The audience's. */
   readonly schema: GraphQLSchema;
   /** Undefined for the public. */
@@ -55,9 +59,13 @@ export interface PluginOperation<Context = unknown> {
   readonly cost: number;
   readonly context: Context;
   readonly req: IncomingMessage;
+  /** A stand-in that sends nothing, on a WebSocket and for `endpoint.execute`. */
+  readonly res: ServerResponse;
   readonly signal: AbortSignal;
   /** Sets a header of the HTTP response. It has no effect on a WebSocket, or once a stream has begun. */
   readonly setHeader: (name: string, value: string | readonly string[]) => void;
+  /** Adds members to the `info` of each resolver. To be called before the operation is executed. */
+  readonly addToInfo: (members: object) => void;
 }
 
 /** A result that caches may keep. It is sent as it is, with `Cache-Control` and an `ETag`. */

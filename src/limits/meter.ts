@@ -23,10 +23,12 @@ import type { Widths } from './widths.js';
 export interface MeteredScope extends ExecutionScope {
   readonly budget: Budget;
   readonly widths: Widths;
+  /** What plugins add to each `info`. */
+  readonly infoMembers: object | undefined;
 }
 
-export function meteredScope(budget: Budget, widths: Widths): MeteredScope {
-  return { owner: budget.owner, budget, widths };
+export function meteredScope(budget: Budget, widths: Widths, infoMembers?: object): MeteredScope {
+  return { owner: budget.owner, budget, widths, infoMembers };
 }
 
 /** The promises, closures and `info` that graphql-js keeps for a field that waits. */
@@ -108,7 +110,8 @@ function meter(own: FieldResolver | undefined, { type, args }: Field): FieldReso
   return (parent, given, context, info) => {
     const scope = scopeOf(info) as MeteredScope | undefined;
     if (!scope) return resolve(parent, given, context, info);
-    const { budget } = scope;
+    const { budget, infoMembers } = scope;
+    if (infoMembers) Object.assign(info, infoMembers);
     const isOverdue = mayBeSlow && budget.checkClock();
     if (!budget.step()) return isNullable ? null : budget.halt;
     if (!isOverdue || !budget.pace.isOverdue) return call(parent, given, context, info, scope);
@@ -123,8 +126,9 @@ function watched<Call extends unknown[], Result>(
 ): (...call: Call) => Result {
   return function (this: unknown, ...call) {
     const info = call[infoIndex] as GraphQLResolveInfo | undefined;
-    const budget = info?.operation && (scopeOf(info) as MeteredScope | undefined)?.budget;
-    if (budget?.stoppedBy) throw budget.halt;
+    const scope = info?.operation && (scopeOf(info) as MeteredScope | undefined);
+    if (scope?.budget.stoppedBy) throw scope.budget.halt;
+    if (scope?.infoMembers) Object.assign(info!, scope.infoMembers);
     try {
       const result = hook.apply(this, call);
       if (typeof result !== 'object') return result;

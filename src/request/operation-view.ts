@@ -1,4 +1,4 @@
-import type { IncomingMessage } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { DocumentNode, GraphQLSchema, OperationDefinitionNode } from 'graphql';
 import type { ClientRequest } from '../execution/client-request.js';
 import type { Operation } from '../execution/operation.js';
@@ -11,13 +11,17 @@ export class OperationView implements PluginOperation {
   readonly query: string;
   readonly document: DocumentNode;
   readonly operation: OperationDefinitionNode;
+  readonly fragments: PluginOperation['fragments'];
   readonly variables: PluginOperation['variables'];
+  readonly sentVariables: PluginOperation['sentVariables'];
   readonly schema: GraphQLSchema;
   readonly audience: string | undefined;
   readonly context: unknown;
   readonly req: IncomingMessage;
+  readonly res: ServerResponse;
   /** Bound, since an arrow function here would be made in the old generation and keep its request alive. */
   readonly setHeader = this.#setHeader.bind(this);
+  readonly addToInfo = this.#addToInfo.bind(this);
   readonly #operation: Operation;
   readonly #request: ClientRequest;
 
@@ -26,10 +30,13 @@ export class OperationView implements PluginOperation {
     this.document = operation.document.ast;
     this.operation = operation.node;
     this.variables = valuesOf(operation.variableValues);
+    this.fragments = operation.document.fragments;
+    this.sentVariables = operation.inputs;
     this.schema = operation.schema;
     this.audience = audience;
     this.context = operation.context;
     this.req = request.req;
+    this.res = request.res;
     this.#operation = operation;
     this.#request = request;
   }
@@ -40,6 +47,10 @@ export class OperationView implements PluginOperation {
 
   get signal(): AbortSignal {
     return this.#request.owner.signal;
+  }
+
+  #addToInfo(members: object): void {
+    this.#operation.infoMembers = { ...this.#operation.infoMembers, ...members };
   }
 
   #setHeader(name: string, value: string | readonly string[]): void {

@@ -62,6 +62,7 @@ export class HotOperations {
       schema,
       fragments,
       operation: withScope(node, meteredScope(budget, widths)),
+      infoMembers: operation.infoMembers,
       variableValues,
       rootValue,
       context,

@@ -25,6 +25,8 @@ export interface RunInputs {
   readonly context: unknown;
   readonly hideSuggestions: boolean;
   readonly budget: Budget | undefined;
+  /** What plugins add to each `info`. */
+  readonly infoMembers?: object | undefined;
   readonly typeResolver?: GraphQLTypeResolver<unknown, unknown> | null | undefined;
 }
 
@@ -72,6 +74,7 @@ export class Run {
       operation,
       variableValues,
     } as GraphQLResolveInfo;
+    if (this.inputs.infoMembers) Object.assign(info, this.inputs.infoMembers);
     return GRAPHQL.hasInfoHelpers ? this.#withExtras(info) : info;
   }
 
