@@ -32,6 +32,8 @@ export interface Freshness {
   readonly age: number;
   /** It is for this client alone. */
   readonly isPrivate: boolean;
+  /** The request headers that it depends on, besides `Authorization` and `Cookie` for a private one. */
+  readonly vary?: readonly string[] | undefined;
 }
 
 export type Payload = FormattedExecutionResult & { readonly hasNext?: boolean };

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { ServerResponse } from 'node:http';
+import { ServerResponse } from 'node:http';
 import type { Freshness, GraphQLResponse } from '../errors/response.js';
 import { addVary } from './headers.js';
 
@@ -12,7 +12,8 @@ export function freshnessOf(responses: readonly GraphQLResponse[]): Freshness | 
   if (parts.length === 1) return parts[0];
   if (!parts.every((part) => part !== undefined)) return undefined;
   const maxAge = Math.min(...parts.map((part) => part.maxAge - part.age));
-  return { maxAge, age: 0, isPrivate: parts.some(({ isPrivate }) => isPrivate) };
+  const vary = [...new Set(parts.flatMap((part) => part.vary ?? []))];
+  return { maxAge, age: 0, isPrivate: parts.some(({ isPrivate }) => isPrivate), vary };
 }
 
 export class CacheHeaders {
@@ -33,7 +34,9 @@ export class CacheHeaders {
       if (freshness.age > 0) headers.age = freshness.age;
       // A browser may serve several users in turn.
       if (isPrivate) addVary(res, 'Authorization, Cookie');
+      else if (res.writeHead !== ServerResponse.prototype.writeHead) heedLateCookie(res, freshness);
     }
+    if (freshness.vary?.length) addVary(res, freshness.vary.join(', '));
     const tag = (headers.etag = this.#tagOf(body));
     const { method, headers: asked } = res.req;
     const known = method === 'POST' ? undefined : asked['if-none-match'];
@@ -48,5 +51,20 @@ export class CacheHeaders {
       if (typeof body !== 'string') this.#tags.set(body, tag);
     }
     return tag;
+  }
+}
+
+/** Middleware that wraps `writeHead`, such as express-session, sets its cookie only as the headers are written. */
+function heedLateCookie(res: ServerResponse, { maxAge }: Freshness): void {
+  for (const method of ['setHeader', 'appendHeader'] as const) {
+    const set = res[method].bind(res);
+    res[method] = (name, value) => {
+      if (
+        name.toLowerCase() === 'set-cookie' &&
+        res.getHeader('cache-control') === `max-age=${maxAge}, public`
+      )
+        res.setHeader('cache-control', `max-age=${maxAge}, private`);
+      return set(name, value as string);
+    };
   }
 }
