@@ -9,6 +9,8 @@ export { listen } from './http/listen.js';
 export type { RequestDetails } from './execution/client-request.js';
 export { batch } from './resolvers/batch.js';
 export { currentExecution, type Execution } from './resolvers/current-execution.js';
+export { guard, notAGuard } from './guards/declare.js';
+export type { Guard } from './guards/guard.js';
 export type { PluginOperation } from './hooks/operation.js';
 export type { Plugin, Problems } from './hooks/plugin.js';
 export type { PersistedStore } from './documents/persisted/lookup.js';

@@ -2,6 +2,11 @@
 export { schemaError } from './diagnostics/schema-error.js';
 export { didYouMean } from './diagnostics/suggest.js';
 export { toJson } from './errors/response.js';
+export { looksLikeGuard } from './guards/assumed.js';
+export { hasUserWithRole } from './guards/demands.js';
+export type { Guards, Reach } from './guards/registry.js';
+export { currentBuild, type Build } from './hooks/build.js';
+export { collectFields } from './hooks/collect-fields.js';
 export type { CacheableResult } from './hooks/operation.js';
 export type { TokenOptions } from './hooks/plugin.js';
 export type { GeneratedTypes, PluginTypes } from './hooks/type-options.js';

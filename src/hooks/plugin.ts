@@ -46,8 +46,13 @@ export interface Plugin<Context = unknown> {
   /**
    * After merging and before checking. Gives the changed tree, or nothing. A throw stops start-up.
    * `written` is for reading: every block of every file and `typeDefs`, before merging and before any plugin's edits.
+   * It is one document, declared as a list so that a plugin which wraps another may leave it out.
    */
-  editSchema?(tree: SyntaxTree, problems: Problems, written: DocumentNode): MaybePromise<SyntaxTree | void>;
+  editSchema?(
+    tree: SyntaxTree,
+    problems: Problems,
+    ...written: DocumentNode[]
+  ): MaybePromise<SyntaxTree | void>;
   /** A resolver map, or a function that makes one for the edited schema. A user's resolver for the same field is a conflict. */
   readonly resolvers?: PluginResolvers;
   /** The same, but a user's resolver, or a member of the root value, wins. */

@@ -9,16 +9,19 @@ import { messageOf } from '../values/describe.js';
 import type { MaybePromise } from '../values/guards.js';
 import type { Contribution } from '../resolvers/load/sources.js';
 import { Origin } from '../resolvers/load/origin.js';
+import { ProjectBuild } from './build.js';
 import type { HasOwnResolver, Plugin } from './plugin.js';
 
 /** What the plugins of one project do at start-up. A plugin that throws is reported by name. */
 export class StartUpHooks {
+  readonly build = new ProjectBuild();
   readonly #plugins: readonly Plugin[];
   readonly #report: Report;
 
   constructor(plugins: readonly Plugin[], report: Report) {
     this.#plugins = plugins;
     this.#report = report;
+    this.build.claim(report);
   }
 
   get typeHooks(): string[] {
@@ -38,8 +41,8 @@ export class StartUpHooks {
     blocks: readonly DefinitionNode[],
   ): Promise<readonly Declaration[]> {
     const editors = this.#plugins.filter((plugin) => plugin.editSchema !== undefined);
+    const written: DocumentNode = (this.build.written = { kind: Kind.DOCUMENT, definitions: blocks });
     if (editors.length === 0) return declarations;
-    const written: DocumentNode = { kind: Kind.DOCUMENT, definitions: blocks };
     let tree = treeOf(declarations);
     for (const plugin of editors) {
       await runHook(plugin, this.#report, async () => {
@@ -70,13 +73,22 @@ export class StartUpHooks {
 
   async finishSchema(built: GraphQLSchema): Promise<GraphQLSchema> {
     let schema = built;
-    for (const plugin of this.#plugins) {
+    this.enforceGuards(schema);
+    for (const plugin of this.#plugins.filter((one) => one.finishSchema !== undefined)) {
       await runHook(plugin, this.#report, async () => {
         const result = await plugin.finishSchema?.(schema, this.#report);
         if (isSchema(result)) schema = result;
       });
+      this.enforceGuards(schema);
     }
     return schema;
+  }
+
+  /** Follows the guards to this schema and wraps what they guard. A project with neither guards nor plugins skips that. */
+  enforceGuards(schema: GraphQLSchema): void {
+    const { build } = this;
+    build.claim(schema);
+    if (this.#plugins.length + build.guards.all.size > 0) build.guards.enforce(schema);
   }
 
   async afterTransform(schema: GraphQLSchema, wasTransformed: boolean): Promise<void> {

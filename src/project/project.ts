@@ -4,15 +4,15 @@ import { Report } from '../diagnostics/report.js';
 import { StartUpHooks } from '../hooks/start-up.js';
 import { bindFallbacks } from '../resolvers/bind/fallbacks.js';
 import { loadSources } from '../resolvers/load/contributions.js';
-import { applyMiddleware } from '../resolvers/middleware/chain.js';
+import { Chains } from '../resolvers/middleware/chain.js';
 import type { CheckedDocument } from '../sdl/build.js';
 import type { CheckContext } from '../sdl/checks/check.js';
 import { reportSchemaErrors } from '../sdl/validate.js';
 import { describeValue } from '../values/describe.js';
 import { buildBoundSchema, buildDocument } from './assemble.js';
 import { buildAudiences, type Audiences } from './audiences/audiences.js';
-import { warnOfIdleAuth } from './idle-directives.js';
 import type { ProjectOptions } from './options.js';
+import { OwnGuards } from './own-guards.js';
 import { findUnserved, stillUnserved, warnOfUnserved, type UnservedField } from './unserved.js';
 
 export interface Project {
@@ -44,22 +44,30 @@ export async function loadProject(options: ProjectOptions, report: Report): Prom
   if (options.mocks)
     (await import('../resolvers/mocks/bind.js')).bindMocks(untransformed, options.fieldResolver);
   else bindFallbacks(untransformed, options.fieldResolver);
-  applyMiddleware(untransformed, contributions, report);
+  const { build } = plugins;
+  const ownGuards = new OwnGuards(Chains.of(untransformed, contributions, report), build.guards);
+  ownGuards.applyMiddleware(untransformed);
   const finished = await plugins.finishSchema(untransformed);
+  ownGuards.assume(finished, build, contributions, options, report);
+  // The last checks add their problems to the same report.
+  if (report.hasErrors) build.finish(finished);
   report.throwIfErrors();
   const remaining = stillUnserved(lacking);
   const schema = options.transform ? await options.transform(finished) : finished;
   if (options.transform || schema !== untransformed) checkReplacement(schema, context);
   // Before a guard wraps what is still a fallback.
   const unserved = remaining(schema);
+  ownGuards.register(schema);
+  plugins.enforceGuards(schema);
   await plugins.afterTransform(schema, options.transform !== undefined);
+  plugins.enforceGuards(schema);
+  build.finish(schema);
 
   // Derive a schema for each audience.
-  const audiences = buildAudiences(schema, document, report);
+  const audiences = buildAudiences(schema, document, build, report);
   report.throwIfErrors();
 
   warnOfUnserved(unserved, report);
-  warnOfIdleAuth(document, contributions, options, report);
   return { document, schema, untransformed, audiences, unserved, warnings: report.diagnostics };
 }
 

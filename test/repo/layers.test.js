@@ -5,7 +5,7 @@ import { test } from 'node:test';
 import { REPOSITORY } from '../support/project.js';
 
 const ORDER =
-  `values diagnostics options files modules graphql sdl errors resolvers limits hooks project documents
+  `values diagnostics options files modules graphql sdl errors resolvers guards limits hooks project documents
   execution request pubsub http api index.ts execute.ts plugin.ts register.ts vitest.ts plugins typegen diff cli`.split(
     /\s+/,
   );

@@ -9,6 +9,7 @@ import {
 } from 'graphql';
 import type { Report } from '../../diagnostics/report.js';
 import { setWholeOf } from '../../graphql/whole-schema.js';
+import type { ProjectBuild } from '../../hooks/build.js';
 import type { CheckedDocument } from '../../sdl/build.js';
 import { literalProblem } from '../../sdl/literals.js';
 import { declaredName } from '../../sdl/nodes.js';
@@ -34,6 +35,7 @@ export interface Audiences {
 export function buildAudiences(
   schema: GraphQLSchema,
   document: CheckedDocument,
+  build: ProjectBuild,
   report: Report,
 ): Audiences | undefined {
   if (!document.definitions.some((node) => declaredName(node) === `@${VISIBLE}`)) return undefined;
@@ -47,8 +49,8 @@ export function buildAudiences(
     );
   }
   return {
-    public: schemaFor(undefined, schema, document, report),
-    named: new Map([...names].map((name) => [name, schemaFor(name, schema, document, report)])),
+    public: schemaFor(undefined, schema, document, build, report),
+    named: new Map([...names].map((name) => [name, schemaFor(name, schema, document, build, report)])),
   };
 }
 
@@ -56,12 +58,26 @@ function schemaFor(
   audience: string | undefined,
   whole: GraphQLSchema,
   document: CheckedDocument,
+  build: ProjectBuild,
   report: Report,
 ): GraphQLSchema {
-  const hidden = hiddenFrom(audience, whole);
+  const who = describeAudience(audience);
+  const hidden = hiddenFrom(audience, whole, (part, soFar) => {
+    if (!build.guards.readsHidden(part, soFar)) return false;
+    const node = inputNodeOf(part);
+    // Such an argument is the field's whole purpose, as in a look-up by a secret token.
+    if (!node || !isNonNullType(part.type) || node.defaultValue) return true;
+    report.warn(
+      `For ${who}: "${part.name}" compares a hidden field, but is required.`,
+      [node],
+      'Hide its own field too, unless that is intended.',
+    );
+    return false;
+  });
   const schema = pruneSchema(whole, hidden);
   setWholeOf(schema, whole);
-  const who = describeAudience(audience);
+  build.claim(schema);
+  build.guards.traces.adopt(schema);
   const complain = (message: string, nodes: readonly (ASTNode | undefined)[] | undefined): void => {
     report.error(`For ${who}: ${message}`, nodes, 'Change @visible so that what is left can stand alone.');
   };

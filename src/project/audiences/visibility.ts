@@ -28,6 +28,9 @@ export interface Part {
   readonly args?: readonly Part[];
 }
 
+/** Whether a part would reveal one of the hidden ones, as a filter on it does. */
+type ReadsHidden = (part: Part, hidden: ReadonlySet<object>) => boolean;
+
 export const VISIBLE = 'visible';
 /** Federation lists every entity in this union, which therefore says nothing of who should see one. */
 export const ENTITY_UNION = '_Entity';
@@ -67,15 +70,19 @@ export function ownTypesOf(schema: GraphQLSchema): GraphQLNamedType[] {
 }
 
 /** Everything that an audience does not see: what is marked, and what cannot stand without it. */
-export function hiddenFrom(audience: string | undefined, schema: GraphQLSchema): Set<object> {
+export function hiddenFrom(
+  audience: string | undefined,
+  schema: GraphQLSchema,
+  readsHidden: ReadsHidden = () => false,
+): Set<object> {
   const hidden = markedParts(audience, schema);
   const directive = schema.getDirective(VISIBLE);
   if (directive) hidden.add(directive);
-  hideDependants(schema, hidden);
+  hideDependants(schema, hidden, readsHidden);
   const starts = [...rootTypesOf(schema), ...freeTypes(schema, hidden), ...sharedEntities(schema)];
   for (let before = -1; hidden.size > before;) {
     before = hidden.size;
-    hideDependants(schema, hidden);
+    hideDependants(schema, hidden, readsHidden);
     const reached = reachedTypes(schema, starts, hidden);
     for (const type of ownTypesOf(schema)) if (type.astNode && !reached.has(type)) hidden.add(type);
   }
@@ -141,9 +148,9 @@ function markedParts(audience: string | undefined, schema: GraphQLSchema): Set<o
   return hidden;
 }
 
-function hideDependants(schema: GraphQLSchema, hidden: Set<object>): void {
+function hideDependants(schema: GraphQLSchema, hidden: Set<object>, readsHidden: ReadsHidden): void {
   const check = (part: Part): void => {
-    if (part.type && hidden.has(getNamedType(part.type))) hidden.add(part);
+    if (part.type && (hidden.has(getNamedType(part.type)) || readsHidden(part, hidden))) hidden.add(part);
     part.args?.forEach(check);
   };
   schema.getDirectives().forEach(check);

@@ -16,7 +16,8 @@ import type { Args } from '../../graphql/types.js';
 import type { InputHandler, Middleware } from '../types.js';
 import { isRecord } from '../../values/guards.js';
 import { InputDirectives } from './inputs.js';
-import { entriesOf, type Entry } from './entries.js';
+import { entriesOf, type Entry, type Link } from './entries.js';
+import { isGuardRole, roleOf } from './roles.js';
 
 type Side = 'field' | 'input';
 type Create = (args: Args) => unknown;
@@ -38,7 +39,7 @@ interface Annotated {
 
 export class DirectiveMiddleware {
   readonly #handlers = new Map<string, Entry>();
-  readonly #byUse = new Map<ConstDirectiveNode, unknown>();
+  readonly #byUse = new Map<ConstDirectiveNode, Link>();
   readonly inputs: InputDirectives | undefined;
   readonly #schema: GraphQLSchema;
   readonly #report: Report;
@@ -54,25 +55,46 @@ export class DirectiveMiddleware {
         partsOf(node).directives?.forEach((use) => this.#addUse(use, coordinate, location)),
     );
     if ([...this.#handlers.values()].some(({ value }) => sidesOf(value)?.input))
-      this.inputs = new InputDirectives(schema, (inputs) => this.#ofLevel(inputs) as InputHandler[]);
+      this.inputs = new InputDirectives(schema, (inputs) =>
+        this.#ofLevel(inputs).map(({ run }) => run as unknown as InputHandler),
+      );
   }
 
   /** Outermost first: the uses on types, then those on fields, each with an interface's first. */
-  around(type: GraphQLObjectType, field: Field): Middleware[] {
+  around(type: GraphQLObjectType, field: Field): Link[] {
     const owners = [...type.getInterfaces().filter((parent) => field.name in parent.getFields()), type];
-    return [owners, owners.map((owner) => owner.getFields()[field.name]!)].flatMap(
-      (level) => this.#ofLevel(level) as Middleware[],
+    return [owners, owners.map((owner) => owner.getFields()[field.name]!)].flatMap((level) =>
+      this.#ofLevel(level),
     );
   }
 
+  has(name: string): boolean {
+    return this.#handlers.has(name);
+  }
+
+  /** Also for a use that a transform has added, if that directive is known to be a guard. */
+  linkOf(use: ConstDirectiveNode, coordinate: string): Link | undefined {
+    const name = nameOf(use);
+    if (this.#byUse.has(use) || !this.has(name)) return this.#byUse.get(use);
+    const known = [...this.#byUse].filter(([other]) => nameOf(other) === name);
+    const same = known.find(([other]) => use.loc && other.loc === use.loc);
+    if (same) return same[1];
+    const roles = [
+      roleOf(sidesOf(this.#handlers.get(name)?.value)?.field),
+      ...known.map(([, { role }]) => role),
+    ];
+    if (roles.some(isGuardRole)) this.#addUse(use, coordinate, DirectiveLocation.FIELD_DEFINITION);
+    return this.#byUse.get(use);
+  }
+
   /** An implementer that repeats its interface's use does not get it twice. */
-  #ofLevel(elements: readonly Annotated[]): unknown[] {
+  #ofLevel(elements: readonly Annotated[]): Link[] {
     const inherited = new Set<string>();
     return elements.flatMap(({ astNode }) => {
       const uses =
         astNode?.directives?.filter((use) => this.#byUse.has(use) && !inherited.has(canonicalUse(use))) ?? [];
       for (const use of uses) inherited.add(canonicalUse(use));
-      return uses.map((use) => this.#byUse.get(use));
+      return uses.map((use) => this.#byUse.get(use)!);
     });
   }
 
@@ -123,12 +145,17 @@ export class DirectiveMiddleware {
       );
     }
     try {
-      const made = create.call(sides, getArgumentValues(this.#schema.getDirective(name)!, use));
+      const declared = roleOf(create);
+      // `guard({ ... })` may stand in place of a function that gives it.
+      const made = declared?.checks
+        ? create
+        : create.call(sides, getArgumentValues(this.#schema.getDirective(name)!, use));
       if (typeof made !== 'function')
         throw new Error(
           `it returned ${describeValue(made)}, not ${side === 'field' ? 'middleware' : 'a function'}.`,
         );
-      this.#byUse.set(use, made);
+      const role = roleOf(made) ?? (declared?.around ? { around: made } : declared);
+      this.#byUse.set(use, { run: made as Middleware, label: `@${name}`, role });
     } catch (error) {
       this.#report.error(`@${name} failed on ${coordinate}: ${messageOf(error)}`, [use]);
     }

@@ -3,6 +3,16 @@ import { describeValue } from '../../values/describe.js';
 import { isRecord } from '../../values/guards.js';
 import type { Contribution } from '../load/sources.js';
 import type { Origin } from '../load/origin.js';
+import type { Middleware } from '../types.js';
+import type { Role } from './roles.js';
+
+/** One function around a field. */
+export interface Link {
+  readonly run: Middleware;
+  /** Such as `@upper` or `the middleware "Query.*"`. */
+  readonly label: string;
+  readonly role: Role | undefined;
+}
 
 export interface Entry {
   readonly key: string;

@@ -3,7 +3,6 @@ import {
   getNullableType,
   isInputObjectType,
   isListType,
-  type FieldNode,
   type GraphQLArgument,
   type GraphQLInputField,
   type GraphQLInputObjectType,
@@ -18,11 +17,20 @@ import { getOrCreate } from '../../values/collections.js';
 import { isRecord, type MaybePromise } from '../../values/guards.js';
 import { andThen } from '../../values/promises.js';
 import { runSteps, wait, type Steps } from '../../values/steps.js';
-import type { InputDetails, InputHandler, Middleware } from '../types.js';
+import { currentExecution } from '../current-execution.js';
+import type { InputDetails, InputHandler } from '../types.js';
 
 type Input = GraphQLArgument | GraphQLInputField;
 type HandlersOf = (elements: readonly (Input | GraphQLInputObjectType)[]) => readonly InputHandler[];
 type Call = Omit<InputDetails, 'path'>;
+
+/** Gives a copy of the arguments after their handlers, which run once in an execution for each place and `asker`. */
+export type HandleArgs = (
+  args: Args,
+  context: unknown,
+  info: GraphQLResolveInfo,
+  asker?: object,
+) => MaybePromise<Args>;
 
 /** Passes arguments and input fields, at any depth, through the handlers of their directives. */
 export class InputDirectives {
@@ -46,27 +54,23 @@ export class InputDirectives {
     }
   }
 
-  around(type: GraphQLObjectType, field: Field): Middleware[] {
+  /** Undefined if no argument has a handler. */
+  handlerFor(type: GraphQLObjectType, field: Field): HandleArgs | undefined {
     const declarations = type.getInterfaces().flatMap((parent) => parent.getFields()[field.name]?.args ?? []);
     for (const argument of field.args)
       this.#known.set(
         argument,
         this.#handlersOf([...declarations.filter(({ name }) => name === argument.name), argument]),
       );
-    if (!field.args.some((argument) => this.#affects(argument))) return [];
+    if (!field.args.some((argument) => this.#affects(argument))) return undefined;
 
-    // The coerced variables are new for every execution, in which a field's arguments are the same for all parents.
-    const handled = new WeakMap<object, Map<FieldNode | undefined, MaybePromise<Args>>>();
-    const handle = (args: Args, context: unknown, info: GraphQLResolveInfo): MaybePromise<Args> =>
-      getOrCreate(
-        getOrCreate(handled, info.variableValues, () => new Map()),
-        info.fieldNodes[0],
-        () => runSteps(this.#members(args, field.args, [], { context, info })),
-      );
-    return [
-      (resolve, parent, args, context, info) =>
-        andThen(handle(args, context, info), (own) => resolve(parent, copyOf(own))),
-    ];
+    // In one execution, a field's arguments are the same for all its parents.
+    return (args, context, info, asker = field) => {
+      const handled = currentExecution(info).state(asker, () => new Map<unknown, MaybePromise<Args>>());
+      const handle = (): MaybePromise<Args> =>
+        runSteps(this.#members(args, field.args, [], { context, info }));
+      return andThen(getOrCreate(handled, info.fieldNodes[0], handle), copyOf);
+    };
   }
 
   #ownOf(element: Input | GraphQLInputObjectType): readonly InputHandler[] {

@@ -5,10 +5,12 @@ import { groupBy, toList } from '../../values/collections.js';
 import type { Contribution } from '../load/sources.js';
 import { fieldsOf, objectTypesOf, type Field } from '../../graphql/fields.js';
 import type { Middleware } from '../types.js';
-import { entriesOf, type Entry } from './entries.js';
+import { entriesOf, type Entry, type Link } from './entries.js';
+import { roleOf } from './roles.js';
 
 export class PatternMiddleware {
   readonly #entries: ReadonlyMap<string, readonly Entry[]>;
+  readonly #links = new Map<string, Link[]>();
   readonly #matched = new Set<string>();
   readonly #report: Report;
 
@@ -21,15 +23,26 @@ export class PatternMiddleware {
     });
     this.#entries = groupBy(entries, ({ key }) => key);
     this.#report = report;
+    for (const [pattern, group] of this.#entries) {
+      const functions = group.flatMap(({ value }) => toList(value) as readonly Middleware[]);
+      const label = `the middleware "${pattern}"`;
+      this.#links.set(
+        pattern,
+        functions.map((run) => ({ run, label, role: roleOf(run) })),
+      );
+    }
   }
 
   /** Outermost first, which is from the broadest pattern to the narrowest. */
-  around(type: GraphQLObjectType, field: Field): Middleware[] {
+  around(type: GraphQLObjectType, field: Field): Link[] {
     return patternsOf(type, field).flatMap((pattern) => {
-      const entries = this.#entries.get(pattern);
-      if (entries) this.#matched.add(pattern);
-      return entries?.flatMap(({ value }) => toList(value) as readonly Middleware[]) ?? [];
+      if (this.#links.has(pattern)) this.#matched.add(pattern);
+      return this.at(pattern);
     });
+  }
+
+  at(pattern: string): Link[] {
+    return this.#links.get(pattern) ?? [];
   }
 
   reportUnmatched(schema: GraphQLSchema): void {
