@@ -1,4 +1,5 @@
 import type { Plugin } from '../../index.js';
+import { currentBuild } from '../../plugin.js';
 import { addFederation, asWritten } from './additions.js';
 import { keepBlockScopes } from './blocks.js';
 import { checkFieldSets } from './field-sets.js';
@@ -10,7 +11,7 @@ import { warnOfVersionMismatch } from './versions.js';
 export function subgraph(): Plugin {
   return {
     name: 'subgraph',
-    editSchema(tree, problems, written) {
+    editSchema(tree, problems, written = currentBuild(problems).written ?? tree.ast) {
       warnOfVersionMismatch(tree, problems);
       const edited = addFederation(keepBlockScopes(tree, written, problems), problems);
       checkFieldSets(edited, problems);
