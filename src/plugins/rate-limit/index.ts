@@ -1,13 +1,13 @@
 import type { ServerResponse } from 'node:http';
 import type { GraphQLSchema } from 'graphql';
 import type { Plugin, Problems, RequestDetails } from '../../index.js';
-import { checkPluginOptions, getOrCreate, isRecord, shapes, type MaybePromise } from '../../plugin.js';
+import { checkPluginOptions, currentBuild, isRecord, shapes, type MaybePromise } from '../../plugin.js';
 import { Budgets, type RateLimitBudget } from './budgets.js';
 import { Clients, type KeyOption } from './clients.js';
 import { FallbackStore } from './fallback-store.js';
-import { Gates } from './gates.js';
 import { declareDirective } from './limits.js';
 import { MemoryStore } from './memory-store.js';
+import { Quotas } from './quotas.js';
 import { millisecondsOf, WINDOW_EXAMPLES } from './rate.js';
 import type { RateLimitStore } from './store.js';
 
@@ -54,12 +54,12 @@ export function rateLimit(options: RateLimitOptions = {}): Plugin {
   const store = shared ?? new MemoryStore();
   const clients = new Clients(options.key?.bind(options) as KeyOption | undefined);
   const budgets = (options.requests ?? options.cost) && new Budgets(options, clients, store);
-  // Each start-up that this plugin serves has its own report.
-  const startUps = new WeakMap<Problems, Gates>();
-  const gatesOf = (problems: Problems): Gates =>
-    getOrCreate(startUps, problems, () => new Gates({ clients, store }));
-  const install = (schema: GraphQLSchema, problems: Problems): void =>
-    gatesOf(problems).install(schema, problems);
+  const install = (schema: GraphQLSchema, problems: Problems): Quotas => {
+    const build = currentBuild(schema, problems);
+    const quotas = build.state(install, () => new Quotas(clients, store));
+    quotas.register(schema, build.guards, problems);
+    return quotas;
+  };
 
   // Another server calls `context`, but no hook for operations.
   let mayBeElsewhere = budgets !== undefined;
@@ -74,15 +74,14 @@ export function rateLimit(options: RateLimitOptions = {}): Plugin {
     name: 'rateLimit',
     editSchema: declareDirective,
     finishSchema(schema, problems) {
-      install(schema, problems);
-      if (budgets || !gatesOf(problems).isEmpty) return;
+      if (!install(schema, problems).isEmpty || budgets) return;
       problems.warn(
         'rateLimit() limits nothing.',
         [],
         'Give it "requests" or "cost", or put @rateLimit on a field.',
       );
     },
-    afterTransform: install,
+    afterTransform: (schema, problems) => void install(schema, problems),
     context({ req, res }) {
       if (mayBeElsewhere) watchForOtherServer(res);
       return clients.contextFor(req);

@@ -43,7 +43,7 @@ export function declareDirective(tree: SyntaxTree): SyntaxTree {
   return tree.find('@rateLimit') ? tree : tree.append(DIRECTIVE);
 }
 
-export function usesOn({ astNode, extensionASTNodes = [] }: Marked, directive: string): ConstDirectiveNode[] {
+function usesOn({ astNode, extensionASTNodes = [] }: Marked, directive: string): ConstDirectiveNode[] {
   return [astNode, ...extensionASTNodes].flatMap(
     (node) => node?.directives?.filter(({ name }) => name.value === directive) ?? [],
   );
