@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { InvalidArgumentError, type Command } from 'commander';
 import { SchemaError } from '../../diagnostics/schema-error.js';
 import { auth } from '../../plugins/auth/index.js';
-import { messageOf } from '../../values/describe.js';
+import { codeOf, messageOf } from '../../values/describe.js';
 import { isRecord } from '../../values/guards.js';
 import { readOptions } from '../config.js';
 import { exit, EXIT, Problem } from '../exit.js';
@@ -51,7 +51,7 @@ async function token(flags: TokenFlags): Promise<void> {
     printLine(await signer.signToken!(claims, { secret, privateKey, algorithm, expiresIn }));
   } catch (error) {
     if (!(error instanceof SchemaError)) throw new Problem(`Cannot sign the token: ${messageOf(error)}`);
-    if (!error.message.includes('nothing to sign with')) throw error;
+    if (codeOf(error) !== 'NO_SIGNING_KEY') throw error;
     throw new Problem(
       "There is nothing to sign with. Give --secret or --key, or give the config's auth({ jwt }) a secret or privateKey.",
       EXIT.usage,

@@ -1,16 +1,16 @@
-import type { IncomingMessage } from 'node:http';
-import { GraphQLError } from 'graphql';
 import type { Problems } from '../../index.js';
 import { andThen, importPeer, type MaybePromise } from '../../plugin.js';
-import { codeOf, verifierAt, type Verify } from './key-server.js';
+import { codeOf, KeyServer, type Verify } from './key-server.js';
 import { algorithmsOf, readKeys, type Keys } from './keys.js';
 import type { Claims, JwtOptions } from './options.js';
+import { unauthorized } from './request-token.js';
 import { VerifiedTokens } from './verified-tokens.js';
 
 const SHORTEST_SECRET = 32;
 /** Failures of the key server, which say nothing about the token. */
 const NOT_THE_TOKENS_FAULT = /^ERR_(JOSE_GENERIC|JWKS_TIMEOUT|JWKS_INVALID|JWK_INVALID)$/;
 
+/** Checks the tokens of one issuer. */
 export class BearerTokens {
   readonly options: JwtOptions;
   readonly keys: Keys;
@@ -33,20 +33,22 @@ export class BearerTokens {
       clockTolerance,
     };
     const key = this.keys.checking;
-    this.#verify =
+    // Kept for a second endpoint, which shares the keys that are fetched already.
+    this.#verify ??=
       key instanceof URL
-        ? verifierAt(key, jose, demands)
+        ? new KeyServer(key, jose, demands, this.options.jwksTimes).verify
         : async (token) => (await jose.jwtVerify(token, key, demands)).payload;
     this.#warn(problems);
   }
 
-  /** A bad token is refused, never taken for none. */
-  userOf(token: string, expireAt: (time: number) => void): MaybePromise<unknown> {
-    const noteExpiry = ({ exp }: Claims): void => {
-      if (exp !== undefined) expireAt((exp + (this.options.clockTolerance ?? 0)) * 1000);
+  /** Undefined if the token has expired. Any other bad token is refused. */
+  userOf(token: string, expireAt: (time: number, hasExpired: boolean) => void): MaybePromise<unknown> {
+    const noteExpiry = ({ exp }: Claims, hasExpired: boolean): void => {
+      if (exp !== undefined) expireAt((exp + (this.options.clockTolerance ?? 0)) * 1000, hasExpired);
     };
     return andThen(this.#verified.get(token) ?? this.#claimsOf(token, noteExpiry), (claims) => {
-      noteExpiry(claims);
+      if (!claims) return undefined;
+      noteExpiry(claims, false);
       return andThen(this.options.user ? this.options.user(claims) : claims, (user) => {
         if (!user) throw unauthorized('The token is not valid.');
         return user;
@@ -54,7 +56,10 @@ export class BearerTokens {
     });
   }
 
-  async #claimsOf(token: string, noteExpiry: (claims: Claims) => void): Promise<Claims> {
+  async #claimsOf(
+    token: string,
+    noteExpiry: (claims: Claims, hasExpired: boolean) => void,
+  ): Promise<Claims | undefined> {
     try {
       const claims = await this.#verify!(token);
       this.#verified.add(token, claims);
@@ -64,9 +69,8 @@ export class BearerTokens {
       const isJoseVerdict = /^ERR_(JW|JOSE)/.test(code) && !NOT_THE_TOKENS_FAULT.test(code);
       if (this.keys.checking instanceof URL && !isJoseVerdict) throw error;
       if (code !== 'ERR_JWT_EXPIRED') throw unauthorized('The token is not valid.');
-      // A WebSocket then closes, so that its client comes back with a new token.
-      noteExpiry((error as { payload?: Claims }).payload ?? {});
-      throw unauthorized('The token has expired.');
+      noteExpiry((error as { payload?: Claims }).payload ?? {}, true);
+      return undefined;
     }
   }
 
@@ -96,19 +100,4 @@ export class BearerTokens {
       );
     }
   }
-}
-
-/** Undefined if the request has no token. */
-export function tokenOf({ headers }: IncomingMessage): string | undefined {
-  if (!headers.authorization) return undefined;
-  const [scheme = '', ...rest] = headers.authorization.trim().split(/\s+/);
-  if (scheme.toLowerCase() === 'bearer') return rest.join(' ');
-  // Other schemes, such as Basic, are for someone else.
-  if (scheme === '' || rest.length > 0) return undefined;
-  throw unauthorized('The Authorization header must be "Bearer <token>".');
-}
-
-function unauthorized(message: string): GraphQLError {
-  const http = { status: 401, headers: { 'www-authenticate': 'Bearer error="invalid_token"' } };
-  return new GraphQLError(message, { extensions: { code: 'UNAUTHENTICATED', http } });
 }

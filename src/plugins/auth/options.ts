@@ -9,12 +9,23 @@ export interface Claims {
   readonly [claim: string]: unknown;
 }
 
+/** In seconds. */
+export interface KeyTimes {
+  /** How old the keys may get before they are fetched again, and so how long a withdrawn key passes. Default 600. */
+  readonly refresh?: number;
+  /** How old they must be before a token with an unknown key has them fetched early. Default 30. */
+  readonly newKey?: number;
+  /** How long after `refresh` they still count while their server is down. Default 3,600. */
+  readonly outage?: number;
+}
+
 export interface JwtOptions {
   /** For HS256 and its kin. Give exactly one of `secret`, `publicKey` and `jwksUrl`, or only `privateKey`. */
   readonly secret?: string | Uint8Array | undefined;
   /** PEM text, a JWK or a key object. */
   readonly publicKey?: KeyInput | undefined;
   readonly jwksUrl?: string | URL | undefined;
+  readonly jwksTimes?: KeyTimes | undefined;
   /** What `signToken` signs with. On its own, its public half checks tokens. */
   readonly privateKey?: KeyInput | undefined;
   /** The `kid` of signed tokens. Default: that of `privateKey`, if it is a JWK. */
@@ -33,6 +44,7 @@ export interface JwtOptions {
 
 const ALGORITHM = /^((HS|RS|PS|ES)(256|384|512)|EdDSA|Ed25519)$/;
 const KEY = shapes.either(shapes.string, shapes.object);
+const SECONDS = shapes.that('a number of seconds', (value) => typeof value === 'number' && value >= 0);
 
 export const JWT_SHAPE = shapes.group({
   secret: shapes.either(
@@ -41,6 +53,7 @@ export const JWT_SHAPE = shapes.group({
   ),
   publicKey: KEY,
   jwksUrl: shapes.that('a URL', (value) => URL.canParse(String(value))),
+  jwksTimes: shapes.group({ refresh: SECONDS, newKey: SECONDS, outage: SECONDS }),
   privateKey: KEY,
   keyId: shapes.string,
   algorithms: shapes.listOf(
@@ -54,6 +67,6 @@ export const JWT_SHAPE = shapes.group({
     shapes.that('false', (value) => value === false),
   ),
   requiredClaims: shapes.listOf(shapes.string),
-  clockTolerance: shapes.that('a number of seconds', (value) => typeof value === 'number' && value >= 0),
+  clockTolerance: SECONDS,
   user: shapes.function,
 });
