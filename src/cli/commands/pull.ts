@@ -25,7 +25,7 @@ interface PullFlags extends ProjectFlags {
 }
 
 const PUBLIC =
-  'Whoever reaches this API can read every row that was pulled, until you add @auth or @table(rows:).';
+  'Whoever reaches this API can read every row that was pulled, until you add a guard or @table(rows:).';
 
 export function addPull(program: Command): void {
   const description =

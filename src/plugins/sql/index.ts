@@ -1,5 +1,5 @@
-import type { GraphQLSchema } from 'graphql';
-import type { Plugin, Problems } from '../../index.js';
+import type { Plugin } from '../../index.js';
+import { currentBuild, type Build } from '../../plugin.js';
 import { SharedDatabase } from './database/shared.js';
 import { checkOptions, type SqlOptions } from './options.js';
 import { editSchema } from './schema/edit.js';
@@ -17,29 +17,26 @@ export function sql(options: SqlOptions): Plugin {
     ...options,
     timeoutMs: options.timeoutMs === false ? 0 : options.timeoutMs,
   });
-  // One plugin may serve several start-ups at once, and each has its own report and schema.
-  const services = new WeakMap<Problems | GraphQLSchema, Service>();
+  const stateOf = (build: Build): { service?: Service } => build.state(shared, () => ({}));
   return {
     name: 'sql',
     editSchema,
-    defaultResolvers(tree, hasOwnResolver, problems) {
-      const service = new Service(options, hasOwnResolver);
-      services.set(problems, service);
-      return service.resolvers(tree);
-    },
+    defaultResolvers: (tree, hasOwnResolver, problems) =>
+      (stateOf(currentBuild(problems)).service = new Service(options, hasOwnResolver)).resolvers(tree),
     finishSchema(schema, problems) {
-      services.set(schema, services.get(problems)!).get(schema)!.check(schema, problems);
+      const build = currentBuild(schema, problems);
+      (stateOf(build).service ??= stateOf(currentBuild(problems)).service!).check(schema, build, problems);
     },
-    afterTransform(schema, problems) {
-      services.set(schema, services.get(problems)!).get(schema)!.noteWrappers(schema);
-    },
+    afterTransform: (schema, problems) => currentBuild(schema, problems).guards.enforce(schema),
     addedTypes: {
       scalars: { BigInt: 'string', Decimal: 'string', Date: 'string', Time: 'string', DateTime: 'string' },
       context: { db: 'graphfold/sql#Database' },
     },
     async onStart(schema, problems) {
+      const build = currentBuild(schema, problems);
       const { database, tables } = await shared.open();
-      services.get(schema)!.start(database, tables, problems);
+      build.cacheKeyParts.push(await database.identify());
+      stateOf(build).service!.start(database, tables, problems);
     },
     context: ({ context }) =>
       'db' in context && context.db !== undefined ? undefined : { db: shared.kysely },

@@ -1,6 +1,6 @@
 import { defaultFieldResolver, isObjectType, type GraphQLSchema } from 'graphql';
 import type { Problems, SyntaxTree } from '../../index.js';
-import { getOrCreate } from '../../plugin.js';
+import { getOrCreate, type Build } from '../../plugin.js';
 import type { Table } from './database/catalog.js';
 import type { Database } from './database/database.js';
 import { bindModel, type Model } from './model/bind.js';
@@ -12,9 +12,9 @@ import { Allowances } from './resolvers/allowance.js';
 import { Scopes, type Resolver } from './resolvers/inherited.js';
 import { resolversOf } from './resolvers/resolvers.js';
 import type { Source } from './resolvers/source.js';
-import { markForCaches } from './schema/cache-marks.js';
 import { isObjectNode } from './schema/declared.js';
 import { actionsOf, useOf } from './schema/directives.js';
+import { checkGuards, registerGuards } from './schema/guards.js';
 import { readOutline, type HasOwnResolver, type Outline } from './schema/outline.js';
 import { SCALARS } from './values/scalars.js';
 
@@ -33,7 +33,7 @@ export class Service {
   readonly #slots = new Map<string, Slot>();
   readonly #scopes = new Scopes();
   #outline: Outline | undefined;
-  #plainFields = new Map<string, Set<string>>();
+  #plain = new Map<string, Set<string>>();
 
   constructor(options: SqlOptions, hasOwnResolver: HasOwnResolver) {
     this.#options = options;
@@ -55,13 +55,15 @@ export class Service {
     return Object.fromEntries(map);
   }
 
-  check(schema: GraphQLSchema, problems: Problems): void {
-    this.#outline = readOutline(
+  check(schema: GraphQLSchema, build: Build, problems: Problems): void {
+    const rules = (this.#options.rows ?? {}) as Record<string, Rule>;
+    const outline = (this.#outline = readOutline(
       schema,
+      build.guards,
       this.#hasOwnResolver,
-      Object.keys(this.#options.rows ?? {}),
+      Object.keys(rules),
       problems,
-    );
+    ));
     for (const type of Object.values(schema.getTypeMap()).filter(isObjectType)) {
       for (const field of Object.values(type.getFields())) {
         // The plugin's own fields record their arguments as middleware leaves them.
@@ -70,14 +72,18 @@ export class Service {
         if (recording) field.resolve = recording;
       }
     }
-    markForCaches(this.#outline);
-    this.noteWrappers(schema);
+    registerGuards(outline, rules);
+    build.guards.enforce(schema);
+    build.whenFinished((final) => {
+      checkGuards(outline, problems);
+      this.#plain = this.#plainFieldsOf(final);
+    });
   }
 
-  /** Notes which fields have nothing of the user's in them. */
-  noteWrappers(schema: GraphQLSchema): void {
+  /** By type, the fields of the final schema that have nothing of the user's in them. */
+  #plainFieldsOf(schema: GraphQLSchema): Map<string, Set<string>> {
     const types = Object.values(schema.getTypeMap()).filter(isObjectType);
-    this.#plainFields = new Map(
+    return new Map(
       types.map((type) => {
         const fields = Object.values(type.getFields()).filter(
           ({ name, resolve }) => resolve === this.#slots.get(`${type.name}.${name}`)?.resolve,
@@ -93,13 +99,14 @@ export class Service {
       rows as Record<string, Rule>,
       new Names(tables, database.dialect, this.#outline!, problems),
     );
+    noteChangingIds(model, this.#outline!);
     if (cursorSecret === undefined) warnOfPrivateKeys(model, problems);
     const source: Source = {
       database,
       allowances: new Allowances({ maxRows, maxStatements }),
       scopes: this.#scopes,
       cursorKeys: cursorKeysOf(cursorSecret),
-      isPlain: (typeName, fieldName) => this.#plainFields.get(typeName)?.has(fieldName) ?? false,
+      isPlain: (typeName, fieldName) => this.#plain.get(typeName)?.has(fieldName) ?? false,
     };
     for (const [coordinate, work] of resolversOf(model, source)) this.#slotAt(coordinate).work = work;
   }
@@ -119,5 +126,16 @@ function warnOfPrivateKeys({ fields }: Model, problems: Problems): void {
       [type.astNode?.name],
       'Give sql() a "cursorSecret".',
     );
+  }
+}
+
+/** The result of such an update does not tell the row's old id, so a cache must evict the whole type. */
+function noteChangingIds({ fields }: Model, { guards }: Outline): void {
+  for (const { action, field, entity, values, key } of fields.values()) {
+    const id = entity.columns.get('id');
+    const writesId = values.all.some(
+      (input) => !key.includes(input) && input.column.position === id?.position,
+    );
+    if (action === 'update' && writesId) guards.dependsOn(field, entity.type);
   }
 }

@@ -1,3 +1,5 @@
+import { randomUUID } from 'node:crypto';
+import { hostname } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import type { CompiledQuery, Kysely } from 'kysely';
 import { importPeer, schemaError } from '../../../plugin.js';
@@ -67,6 +69,7 @@ export class Database {
   readonly #sendRead: Send;
   #turn: Promise<unknown> = Promise.resolve();
   #busyMs = 0;
+  #identity: Promise<string> | undefined;
 
   /** `sendRead` is a shorter way to the same connections. */
   constructor(kysely: AnyKysely, dialect: Dialect, raw: Raw, isOwn: boolean, sendRead?: Send) {
@@ -81,6 +84,15 @@ export class Database {
   readCatalog(): Promise<Table[]> {
     const send = this.#senderOn(this.#plain);
     return this.dialect.readCatalog((text, parameters = []) => send(text, [...parameters]));
+  }
+
+  /** The same text for every process that reads this database as this user. Random if that cannot be told. */
+  identify(): Promise<string> {
+    const send = this.#senderOn(this.#plain);
+    return (this.#identity ??= send(this.dialect.identityQuery, []).then(
+      ([row]) => (row?.id ? JSON.stringify([row.id, this.dialect === sqlite && hostname()]) : randomUUID()),
+      () => randomUUID(),
+    ));
   }
 
   readonly read: Run = (write) =>

@@ -34,6 +34,8 @@ export interface SemiJoin {
 export interface Dialect {
   readonly name: 'postgres' | 'sqlite';
   readCatalog(run: RunQuery): Promise<Table[]>;
+  /** Selects an `id` that tells this database from all others, or that is empty if it cannot. */
+  readonly identityQuery: string;
   readonly placeholder: (number: number) => string;
   /** The statement as the driver takes it. */
   finish(text: string, parameters: unknown[]): readonly [text: string, parameters: unknown[]];

@@ -1,7 +1,6 @@
 import { getNamedType, isNonNullType, type GraphQLObjectType } from 'graphql';
 import { allNamed, areSameColumns, usualKeyOf, type Column, type Table } from '../database/catalog.js';
 import { actionsOf, textOf, textsOf, useOf } from '../schema/directives.js';
-import { guardsOf } from '../schema/guards.js';
 import type { Field } from '../schema/served.js';
 import type { Entity, Rule } from './entity.js';
 import type { Names } from './names.js';
@@ -24,9 +23,17 @@ export function bindEntity(
   const key = keyOf(type, table, names);
   if (!key) return undefined;
 
-  const { schema } = names.outline;
+  const { guards } = names.outline;
   const ruleName = textOf(use, 'rows');
-  const fieldGuards = new Map(fields.map(({ name }) => [name, guardsOf(schema, type, name)]));
+  const fieldGuards = new Map(
+    fields.map((field) => [
+      field.name,
+      guards
+        .on(field)
+        .filter((guard) => guard.allowsCaller ?? (!guard.isQuota && (guard.allowsCall ?? guard.around))),
+    ]),
+  );
+  const typeGuards = guards.on(type);
   const isHidden = (name: string): boolean =>
     fieldGuards.get(name)!.length > 0 ||
     [type, ...type.getInterfaces()].some((owner) => useOf(owner.getFields()[name]?.astNode, 'visible'));
@@ -44,8 +51,10 @@ export function bindEntity(
     columns,
     relations: new Map(),
     rule: ruleName === undefined ? undefined : rules[ruleName],
-    guards: guardsOf(schema, type),
-    fieldGuards,
+    demand(context, fieldName = '') {
+      guards.demand(typeGuards, context);
+      guards.demand(fieldGuards.get(fieldName) ?? [], context);
+    },
     hasPrivateKey: key.some(isPrivate),
   };
 }

@@ -1,7 +1,7 @@
 import { getNamedType, type GraphQLArgument } from 'graphql';
 import { hasColumn, type Column } from '../database/catalog.js';
-import { textOf, useOf } from '../schema/directives.js';
-import { inherits, type Served } from '../schema/served.js';
+import { useOf } from '../schema/directives.js';
+import { columnNameOf, inherits, type Served } from '../schema/served.js';
 import { bindInputs, describeKeys, keyAmong, type Input, type Inputs } from './bind-inputs.js';
 import { columnNamed, type Entity, type Relation } from './entity.js';
 import type { Names } from './names.js';
@@ -21,10 +21,6 @@ export interface BoundField extends Served {
   readonly key: readonly Input[];
   /** Each parent has one row at most, whatever is inherited or ruled. */
   readonly isUnique: boolean;
-}
-
-export function columnNameOf({ name, astNode }: GraphQLArgument): string {
-  return textOf(useOf(astNode, 'equals'), 'column') ?? name;
 }
 
 /** `inherited` names the columns that fields above may fix. */

@@ -1,9 +1,9 @@
 import { isObjectType, type GraphQLArgument } from 'graphql';
 import { didYouMean } from '../../../plugin.js';
 import { namesOf } from '../database/catalog.js';
-import { inherits } from '../schema/served.js';
+import { columnNameOf, inherits } from '../schema/served.js';
 import { bindEntity } from './bind-entity.js';
-import { bindField, columnNameOf, type BoundField } from './bind-field.js';
+import { bindField, type BoundField } from './bind-field.js';
 import { bindRelation } from './bind-relation.js';
 import { columnNamed, type Entity, type Rule } from './entity.js';
 import type { Names } from './names.js';

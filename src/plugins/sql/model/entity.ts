@@ -2,7 +2,6 @@
 import type { GraphQLObjectType } from 'graphql';
 import type { MaybePromise } from '../../../plugin.js';
 import { allNamed, type Column, type Table } from '../database/catalog.js';
-import type { Guard } from '../schema/guards.js';
 
 export type Rule = (input: { readonly context: unknown }) => MaybePromise<unknown>;
 
@@ -19,8 +18,8 @@ export interface Entity {
   readonly columns: ReadonlyMap<string, Column>;
   readonly relations: Map<string, Relation>;
   readonly rule: Rule | undefined;
-  readonly guards: readonly Guard[];
-  readonly fieldGuards: ReadonlyMap<string, readonly Guard[]>;
+  /** Throws unless the guards of the type, and of the field if one is named, allow this caller. */
+  readonly demand: (context: unknown, fieldName?: string) => void;
   /** Not every client who may read a row may read its key. */
   readonly hasPrivateKey: boolean;
 }

@@ -1,6 +1,7 @@
 // How the schema and the database differ, by the same checks as start-up's.
 import type { GraphQLSchema } from 'graphql';
 import type { Plugin, Problems } from '../../../index.js';
+import { currentBuild } from '../../../plugin.js';
 import { hasColumn, looseName, type Column, type Table } from '../database/catalog.js';
 import type { Dialect } from '../database/dialect.js';
 import { bindModel } from '../model/bind.js';
@@ -27,7 +28,7 @@ export function driftCheck(tables: readonly Table[], dialect: Dialect, note: (te
     },
     finishSchema(schema, problems) {
       const ruleNames = ruleNamesIn(schema);
-      const outline = readOutline(schema, hasOwnResolver, ruleNames, UNHEARD);
+      const outline = readOutline(schema, currentBuild(schema).guards, hasOwnResolver, ruleNames, UNHEARD);
       const rules = Object.fromEntries(ruleNames.map((name) => [name, () => true]));
       const entities = [...bindModel(rules, new Names(tables, dialect, outline, problems)).entities.values()];
       for (const [table, group] of entitiesByTable(entities)) {

@@ -1,9 +1,10 @@
 // What the user's schema has already.
 import { Kind, type DefinitionNode, type FieldDefinitionNode } from 'graphql';
 import type { SyntaxTree } from '../../../index.js';
+import { looksLikeGuard } from '../../../plugin.js';
 import { allNamed, tablesNamed, usualKeyOf, type Column, type Table } from '../database/catalog.js';
 import { Declared, isObjectNode, type ObjectNode } from '../schema/declared.js';
-import { actionsOf, nameOfType, textOf, useOf, usesOf, type Marked } from '../schema/directives.js';
+import { actionsOf, nameOfType, textOf, useOf, type Marked } from '../schema/directives.js';
 import { FIXED_NAMES, LEAF_NAMES, SUFFIXES } from '../schema/generate.js';
 import { Namespace } from './namespace.js';
 import type { Subject } from './subject.js';
@@ -96,7 +97,8 @@ export class Existing {
       hasFilter: has('filter'),
       hasOrder: has('order'),
       hasConnection: isOpen && showsKey,
-      mayBeHidden: textOf(use, 'rows') !== undefined || owners.some((owner) => useOf(owner, 'auth')),
+      mayBeHidden:
+        textOf(use, 'rows') !== undefined || owners.some((owner) => owner.directives?.some(looksLikeGuard)),
       leadsTo: this.leadsFrom(name),
     };
     this.subjects.set(table, [...(this.subjects.get(table) ?? []), subject]);
@@ -105,5 +107,7 @@ export class Existing {
 
 /** It judges one record at a time, so start-up refuses a count, filter or order. */
 function hasPolicy(node: Marked): boolean {
-  return usesOf(node, 'auth').some((use) => use.arguments?.some(({ name }) => name.value !== 'roles'));
+  return (node.directives ?? []).some(
+    (use) => looksLikeGuard(use) && use.arguments?.some(({ name }) => name.value !== 'roles'),
+  );
 }

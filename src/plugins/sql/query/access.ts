@@ -2,7 +2,6 @@ import { andThen, getOrCreate, toList, type MaybePromise } from '../../../plugin
 import type { Column } from '../database/catalog.js';
 import { badInput } from '../errors.js';
 import { columnNamed, type Entity, type Relation } from '../model/entity.js';
-import { demand } from '../schema/guards.js';
 import { parseValue, unlessBad } from '../values/parse.js';
 import { all, any, type Condition, type RuleSlot } from './condition.js';
 import { readFilter, type Author } from './filter.js';
@@ -35,7 +34,11 @@ export class Access implements Author {
     if (!this.#inherited) return this.ruleOf(entity);
     const fixed = [...this.#inherited].map(([name, value]) => {
       const column = columnNamed(name, entity);
-      return !column || except.some(({ position }) => position === column.position) || equalTo(column, value);
+      return (
+        !column ||
+        except.some(({ position }) => position === column.position) ||
+        this.equals(entity, column, value)
+      );
     });
     return all([this.ruleOf(entity), ...fixed]);
   }
@@ -46,12 +49,18 @@ export class Access implements Author {
   }
 
   demand(entity: Entity, fieldName: string): void {
-    demand(entity.guards, this.#context);
-    demand(entity.fieldGuards.get(fieldName) ?? [], this.#context);
+    entity.demand(this.#context, fieldName);
+  }
+
+  /** Comparing a column reveals it, so the guards of the fields that show it are demanded. */
+  equals(entity: Entity, column: Column, given: unknown): Condition {
+    for (const [name, { position }] of entity.columns)
+      if (position === column.position) this.demand(entity, name);
+    return equalTo(column, given);
   }
 
   related(relation: Relation, where: Condition): Condition {
-    demand(relation.target.guards, this.#context);
+    relation.target.demand(this.#context);
     return {
       kind: 'related',
       relation,

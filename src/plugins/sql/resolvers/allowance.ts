@@ -1,5 +1,5 @@
 import { OperationTypeNode, type GraphQLResolveInfo } from 'graphql';
-import { getOrCreate } from '../../../plugin.js';
+import { currentExecution } from '../../../index.js';
 import type { Run } from '../database/database.js';
 import type { Cells } from '../database/dialect.js';
 import { clientError } from '../errors.js';
@@ -14,18 +14,19 @@ const MOST_AT_ONCE = 4;
 
 export class Allowances {
   readonly #limits: Limits;
-  readonly #all = new WeakMap<object, Allowance>();
 
   constructor(limits: Limits) {
     this.#limits = limits;
   }
 
+  /** Each event of a subscription has its own, though another server may give all of them one execution. */
   of(info: GraphQLResolveInfo): Allowance {
     let root = info.path;
-    // Each event has its own. Otherwise the variables are what is new for each execution, in any server.
     const isEvent = info.operation.operation === OperationTypeNode.SUBSCRIPTION;
     while (isEvent && root.prev) root = root.prev;
-    return getOrCreate(this.#all, isEvent ? root : info.variableValues, () => new Allowance(this.#limits));
+    const latest = currentExecution(info).state(this, (): { root?: unknown; allowance?: Allowance } => ({}));
+    if (isEvent && latest.root !== root) Object.assign(latest, { root, allowance: undefined });
+    return (latest.allowance ??= new Allowance(this.#limits));
   }
 }
 

@@ -2,9 +2,8 @@ import type { GraphQLResolveInfo } from 'graphql';
 import { toJson } from '../../../plugin.js';
 import { looseName } from '../database/catalog.js';
 import { badInput } from '../errors.js';
-import { columnNameOf } from '../model/bind-field.js';
 import type { Inherited } from '../query/access.js';
-import { inherits, type Field } from '../schema/served.js';
+import { columnNameOf, inherits, type Field } from '../schema/served.js';
 
 export type Args = Readonly<Record<string, unknown>>;
 

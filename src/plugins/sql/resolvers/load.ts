@@ -7,7 +7,6 @@ import { Access } from '../query/access.js';
 import { readOrder } from '../query/order.js';
 import type { Match, Rows } from '../query/row-source.js';
 import { Select } from '../query/select.js';
-import { demand } from '../schema/guards.js';
 import type { Args } from './inherited.js';
 import { Paging } from './paging.js';
 import { Row } from './rows.js';
@@ -55,7 +54,6 @@ export async function loadPages(level: Level, source: Source): Promise<unknown[]
   const { entity, orderBy } = field;
   const { dialect } = source.database;
   const info = infos[0]!;
-  if (field.shape === 'connection') demand(entity.guards, level.context);
   const { access, rows, keys, places } = prepare(level, source);
   const wanted = wantedOf(field, infos, source.isPlain);
   const terms = readOrder(orderBy && args[orderBy.name], orderBy?.name ?? '', entity, access, dialect);

@@ -4,7 +4,7 @@ import type { Database, Run } from '../database/database.js';
 import type { Cell, Cells } from '../database/dialect.js';
 import { explained } from '../errors.js';
 import type { BoundField } from '../model/bind-field.js';
-import { equalTo, type Access } from '../query/access.js';
+import type { Access } from '../query/access.js';
 import { all, type Condition } from '../query/condition.js';
 import type { CursorKeys } from '../query/cursors.js';
 import { readFilter } from '../query/filter.js';
@@ -42,7 +42,7 @@ export function conditionOf(field: BoundField, args: Args, access: Access): Cond
       field.entity,
       given.map(({ column }) => column),
     ),
-    ...given.map(({ column, argument }) => equalTo(column, args[argument])),
+    ...given.map(({ column, argument }) => access.equals(field.entity, column, args[argument])),
     filter === undefined || readFilter(filter, field.entity, field.where!.name, access),
   ]);
 }

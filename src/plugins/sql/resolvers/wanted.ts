@@ -1,14 +1,12 @@
 // What the query asks for below a field, so that no more than that is read.
 import {
-  getDirectiveValues,
-  GraphQLIncludeDirective,
-  GraphQLSkipDirective,
-  Kind,
+  getNamedType,
+  isObjectType,
   type FieldNode,
   type GraphQLResolveInfo,
-  type SelectionNode,
+  type GraphQLType,
 } from 'graphql';
-import { getOrCreate } from '../../../plugin.js';
+import { collectFields, getOrCreate } from '../../../plugin.js';
 import type { Column } from '../database/catalog.js';
 import type { BoundField } from '../model/bind-field.js';
 
@@ -31,13 +29,19 @@ export type IsPlain = (typeName: string, fieldName: string) => boolean;
 export function wantedOf(field: BoundField, infos: readonly GraphQLResolveInfo[], isPlain: IsPlain): Wanted {
   const { entity } = field;
   let isWhole = !isPlain(field.owner.name, field.field.name) || Boolean(entity.type.isTypeOf);
-  const below = (typeName: string, parents: readonly FieldNode[]): ReadonlyMap<string, FieldNode[]> => {
-    const fields = fieldsBelow(parents, infos[0]!);
+  const below = (
+    typeName: string,
+    type: GraphQLType | undefined,
+    parents: readonly FieldNode[],
+  ): ReadonlyMap<string, FieldNode[]> => {
+    const fields = fieldsBelow(type, parents, infos[0]!);
     for (const name of fields.keys()) isWhole ||= !isPlain(typeName, name);
     return fields;
   };
   let nodes =
     infos.length === 1 ? infos[0]!.fieldNodes : [...new Set(infos.flatMap(({ fieldNodes }) => fieldNodes))];
+  // From the running schema, in which a transform may have renamed it.
+  let type: GraphQLType | undefined = infos[0]!.returnType;
   let paging: Omit<Wanted, 'columns' | 'isWhole'> = {
     needsRows: true,
     needsCount: false,
@@ -47,10 +51,11 @@ export function wantedOf(field: BoundField, infos: readonly GraphQLResolveInfo[]
   };
 
   if (field.shape === 'connection') {
-    const parts = below(`${entity.name}Connection`, nodes);
-    const ofEdges = below(`${entity.name}Edge`, parts.get('edges') ?? []);
-    const ofPage = below('PageInfo', parts.get('pageInfo') ?? []);
+    const parts = below(`${entity.name}Connection`, type, nodes);
+    const ofEdges = below(`${entity.name}Edge`, typeOf(type, 'edges'), parts.get('edges') ?? []);
+    const ofPage = below('PageInfo', typeOf(type, 'pageInfo'), parts.get('pageInfo') ?? []);
     nodes = [...(parts.get('nodes') ?? []), ...(ofEdges.get('node') ?? [])];
+    type = typeOf(type, 'nodes') ?? typeOf(typeOf(type, 'edges'), 'node');
     const needsEnds = ofPage.has('startCursor') || ofPage.has('endCursor');
     paging = {
       needsRows: isWhole || [...parts.keys()].some((name) => name !== 'totalCount'),
@@ -61,7 +66,7 @@ export function wantedOf(field: BoundField, infos: readonly GraphQLResolveInfo[]
     };
   }
   const positions = new Set(entity.key.map(({ position }) => position));
-  for (const name of below(entity.name, nodes).keys()) {
+  for (const name of below(entity.name, type, nodes).keys()) {
     const column = entity.columns.get(name);
     for (const { position } of column ? [column] : (entity.relations.get(name)?.own ?? []))
       positions.add(position);
@@ -74,26 +79,21 @@ export function wantedOf(field: BoundField, infos: readonly GraphQLResolveInfo[]
   };
 }
 
-/** Below an object type, all fragments apply but those nested for another type, which cost a column at worst. */
-function fieldsBelow(parents: readonly FieldNode[], info: GraphQLResolveInfo): Map<string, FieldNode[]> {
+/** By the name of the field, whatever its aliases. */
+function fieldsBelow(
+  given: GraphQLType | undefined,
+  parents: readonly FieldNode[],
+  info: GraphQLResolveInfo,
+): Map<string, FieldNode[]> {
   const fields = new Map<string, FieldNode[]>();
-  const sets = new Set(parents.map(({ selectionSet }) => selectionSet));
-  // A set's loop also visits what is added on the way.
-  for (const set of sets) {
-    for (const node of set?.selections ?? []) {
-      if (node.directives?.length && isSkipped(node, info)) continue;
-      if (node.kind === Kind.INLINE_FRAGMENT) sets.add(node.selectionSet);
-      else if (node.kind === Kind.FRAGMENT_SPREAD) sets.add(info.fragments[node.name.value]?.selectionSet);
-      else if (node.name.value !== '__typename')
-        getOrCreate(fields, node.name.value, (): FieldNode[] => []).push(node);
-    }
-  }
+  const type = getNamedType(given);
+  for (const nodes of isObjectType(type) ? collectFields(info, type, parents).values() : [])
+    getOrCreate(fields, nodes[0].name.value, (): FieldNode[] => []).push(...nodes);
+  fields.delete('__typename');
   return fields;
 }
 
-function isSkipped(node: SelectionNode, { variableValues }: GraphQLResolveInfo): boolean {
-  return (
-    getDirectiveValues(GraphQLSkipDirective, node, variableValues)?.if === true ||
-    getDirectiveValues(GraphQLIncludeDirective, node, variableValues)?.if === false
-  );
+function typeOf(owner: GraphQLType | undefined, fieldName: string): GraphQLType | undefined {
+  const type = getNamedType(owner);
+  return isObjectType(type) ? type.getFields()[fieldName]?.type : undefined;
 }

@@ -10,7 +10,6 @@ import { Access, equalTo } from '../query/access.js';
 import { Change, type Assignment } from '../query/change.js';
 import { all, fixedBy, type Condition } from '../query/condition.js';
 import { Select } from '../query/select.js';
-import { demand } from '../schema/guards.js';
 import type { Args, Resolver } from './inherited.js';
 import { assignmentsOf, valueOfInput } from './inputs.js';
 import { Row } from './rows.js';
@@ -35,8 +34,6 @@ export function writeResolver(field: BoundField, source: Source): Resolver {
   const { dialect } = database;
   const plan = action === 'insert' ? planInsert : action === 'update' ? planUpdate : planDelete;
   return async (_parent, args, context, info) => {
-    // The guards of a returned type are demanded for it.
-    if (shape === 'boolean') demand(entity.guards, context);
     source.allowances.of(info).spendStatement();
     const { columns, isWhole } = wantedOf(field, [info], source.isPlain);
     const access = new Access(context, undefined);

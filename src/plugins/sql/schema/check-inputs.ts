@@ -10,7 +10,6 @@ import {
 import type { Problems } from '../../../index.js';
 import { didYouMean } from '../../../plugin.js';
 import { useOf } from './directives.js';
-import { guardsOf, type Guard } from './guards.js';
 import { resultOf, type Field, type Served } from './served.js';
 
 export const OPERATORS = ['eq', 'ne', 'lt', 'lte', 'gt', 'gte', 'in', 'contains', 'startsWith', 'isNull'];
@@ -31,9 +30,7 @@ export class InputChecks {
     this.#problems = problems;
   }
 
-  check({ target, shape, where, orderBy }: Served): void {
-    if (shape === 'connection' || shape === 'boolean')
-      this.#checkGuards(guardsOf(this.#schema, target), target.name);
+  check({ target, where, orderBy }: Served): void {
     if (where) this.#checkFilter(where.type, target);
     for (const input of orderBy ? this.#newFieldsOf(orderBy.type, target) : []) {
       const field = this.#fieldFor(input, target);
@@ -86,23 +83,11 @@ export class InputChecks {
     const field = fields[name];
     if (field) {
       this.uses.push([input, table, field]);
-      this.#checkGuards(guardsOf(this.#schema, table), table.name);
-      this.#checkGuards(guardsOf(this.#schema, table, name), `${table.name}.${name}`);
     } else {
       const help = didYouMean(name, Object.keys(fields), `Name a field of ${table.name}.`);
       this.#report(astNode, `${table.name} has no field "${name}" to filter or order by.`, help);
     }
     return field;
-  }
-
-  #checkGuards(guards: readonly Guard[], guarded: string): void {
-    for (const { use } of guards.filter(({ isOpaque }) => isOpaque)) {
-      this.#report(
-        use,
-        `This @auth judges one record at a time, so a count, filter or order would reveal ${guarded} in spite of it.`,
-        'Use roles or @table(rows:) in its place, or give up the Connection, @filter and @order.',
-      );
-    }
   }
 
   #newFieldsOf(type: GraphQLInputType, table: GraphQLObjectType): GraphQLInputField[] {

@@ -56,8 +56,7 @@ class Generator {
     if (scalar) return `${JSON.stringify(scalar.description)} scalar ${name}`;
     const byTable: Record<(typeof SUFFIXES)[number], (table: ObjectNode) => string> = {
       Connection: (table) => this.#connection(table),
-      Edge: (table) =>
-        `type ${name} ${this.#marksOf(table, true)} { cursor: String! node: ${table.name.value}! }`,
+      Edge: (table) => `type ${name} ${hidingOf([table])} { cursor: String! node: ${table.name.value}! }`,
       Filter: (table) => this.#filter(table),
       ListFilter: (table) => this.#listFilter(table),
       Order: (table) => this.#order(table),
@@ -81,7 +80,7 @@ class Generator {
       'cacheControl',
     );
     const inherit = hint ? '@cacheControl(inheritMaxAge: true)' : '';
-    return `type ${name}Connection ${this.#marksOf(table, true)} ${hint && !isHinted ? print(hint) : ''} {
+    return `type ${name}Connection ${hidingOf([table])} ${hint && !isHinted ? print(hint) : ''} {
       nodes: [${name}!]!
       edges: [${this.#use(`${name}Edge`)}!]! ${inherit}
       pageInfo: ${this.#use('PageInfo')}! ${inherit}
@@ -102,7 +101,7 @@ class Generator {
       );
       return [];
     });
-    return `"All that is given must hold." input ${name} ${this.#marksOf(table)} {
+    return `"All that is given must hold." input ${name} ${hidingOf([table])} {
       ${fields.join('\n')}
       and: [${name}!]
       or: [${name}!]
@@ -121,7 +120,7 @@ class Generator {
 
   #listFilter(table: ObjectNode): string {
     const item = this.#use(`${table.name.value}Filter`);
-    return `input ${table.name.value}ListFilter ${this.#marksOf(table)} { some: ${item} every: ${item} none: ${item} }`;
+    return `input ${table.name.value}ListFilter ${hidingOf([table])} { some: ${item} every: ${item} none: ${item} }`;
   }
 
   #order(table: ObjectNode): string {
@@ -129,7 +128,7 @@ class Generator {
     const fields = this.#marked(table, 'order', name).map((field) =>
       this.#input(table, field, 'OrderDirection'),
     );
-    return `"One field for each item of the list." input ${name} ${this.#marksOf(table)} { ${fields.join('\n') || '_: Int'} }`;
+    return `"One field for each item of the list." input ${name} ${hidingOf([table])} { ${fields.join('\n') || '_: Int'} }`;
   }
 
   #operators(leaf: string): string | undefined {
@@ -163,14 +162,6 @@ class Generator {
 
   #input(table: ObjectNode, field: FieldDefinitionNode, type: string): string {
     return `${field.name.value}: ${this.#use(type)} ${hidingOf(this.#declared.declarationsOf(table, field))}`;
-  }
-
-  /** An input cannot carry @auth, so a filter's guards are demanded when it is read. */
-  #marksOf(table: ObjectNode, isOutput = false): string {
-    const guards = isOutput
-      ? this.#declared.withInterfaces(table).flatMap((node) => usesOf(node, 'auth'))
-      : [];
-    return [hidingOf([table]), ...new Set(guards.map((use) => print(use)))].join(' ');
   }
 }
 

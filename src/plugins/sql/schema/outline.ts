@@ -9,7 +9,7 @@ import {
   type GraphQLSchema,
 } from 'graphql';
 import type { Problems } from '../../../index.js';
-import { didYouMean } from '../../../plugin.js';
+import { didYouMean, type Guards } from '../../../plugin.js';
 import { InputChecks } from './check-inputs.js';
 import { actionsOf, textOf, useOf, usesOf } from './directives.js';
 import { inherits, isTable, readServed, resultOf, type Field, type Served } from './served.js';
@@ -19,6 +19,7 @@ export type HasOwnResolver = (typeName: string, fieldName?: string) => boolean;
 
 export interface Outline {
   readonly schema: GraphQLSchema;
+  readonly guards: Guards;
   readonly tables: readonly GraphQLObjectType[];
   readonly served: ReadonlyMap<Field, Served>;
   readonly inputs: Pick<InputChecks, 'compared' | 'ordered' | 'uses'>;
@@ -27,6 +28,7 @@ export interface Outline {
 
 export function readOutline(
   schema: GraphQLSchema,
+  guards: Guards,
   hasOwnResolver: HasOwnResolver,
   ruleNames: readonly string[],
   problems: Problems,
@@ -34,7 +36,7 @@ export function readOutline(
   const types = Object.values(schema.getTypeMap());
   const tables = types.filter(isTable);
   const inputs = new InputChecks(schema, problems);
-  const outline = { schema, tables, served: new Map<Field, Served>(), inputs, hasOwnResolver };
+  const outline = { schema, guards, tables, served: new Map<Field, Served>(), inputs, hasOwnResolver };
   for (const owner of types.filter((type) => isObjectType(type) || isInterfaceType(type))) {
     for (const field of Object.values(owner.getFields())) {
       const isOwn = hasOwnResolver(owner.name, field.name);

@@ -57,6 +57,11 @@ export function inherits(argument: GraphQLArgument): boolean {
   return argumentOf(useOf(argument.astNode, 'equals'), 'inherit') === true;
 }
 
+/** The column that an argument with `@equals` compares. */
+export function columnNameOf({ name, astNode }: GraphQLArgument): string {
+  return textOf(useOf(astNode, 'equals'), 'column') ?? name;
+}
+
 /** The table whose rows a field gives. */
 export function resultOf(field: Field, schema: GraphQLSchema): Pick<Served, 'target' | 'shape'> | undefined {
   const type = getNullableType(field.type);

@@ -31,6 +31,8 @@ const VIOLATIONS = new Map<unknown, Violation>([
 export const postgres: Dialect = {
   name: 'postgres',
   readCatalog,
+  // The time of its start tells servers apart, and needs no privilege.
+  identityQuery: `select concat_ws(' ', current_database(), current_user, current_schemas(false), extract(epoch from pg_postmaster_start_time())) as id`,
   placeholder: (number) => `$${number}`,
   finish: (text, parameters) => [text, parameters],
 

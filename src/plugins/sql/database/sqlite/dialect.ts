@@ -24,6 +24,7 @@ const VIOLATIONS: readonly (readonly [RegExp, Violation])[] = [
 export const sqlite: Dialect = {
   name: 'sqlite',
   readCatalog,
+  identityQuery: `select file as id from pragma_database_list where name = 'main'`,
   placeholder: (number) => `${MARK}${number}${MARK}`,
   // Not every driver takes numbered parameters.
   finish(text, parameters) {
