@@ -46,12 +46,12 @@ export function declareHints(tree: SyntaxTree): SyntaxTree {
   return tree.append(tree.find('CacheControlScope') ? DIRECTIVE : `${SCOPE} ${DIRECTIVE}`);
 }
 
-function useOf(part: Part | undefined, name: string): ConstDirectiveNode | undefined {
-  return part?.astNode?.directives?.find((use) => use.name.value === name);
+function useOf(part: Part | undefined): ConstDirectiveNode | undefined {
+  return part?.astNode?.directives?.find((use) => use.name.value === 'cacheControl');
 }
 
 function hintOf(part: Part | undefined): Hint {
-  const given = useOf(part, 'cacheControl')?.arguments ?? [];
+  const given = useOf(part)?.arguments ?? [];
   return Object.fromEntries(given.map(({ name, value }) => [name.value, valueFromASTUntyped(value)]));
 }
 
@@ -90,16 +90,18 @@ export function maxAgeOf(
   return Math.min(outer ?? Infinity, ...members);
 }
 
-export function isPrivate(owner: GraphQLObjectType, field: Field, schema: GraphQLSchema): boolean {
+export function isMarkedPrivate(owner: GraphQLObjectType, field: Field, schema: GraphQLSchema): boolean {
   const type = getNamedType(field.type);
   const parts = [
     ...[owner, ...owner.getInterfaces()].flatMap((parent) => [parent, parent.getFields()[field.name]]),
     type,
     ...objectTypesOf(type, schema).flatMap((member) => [member, ...member.getInterfaces()]),
   ];
-  return parts.some(
-    (part) => hintOf(part).scope === 'PRIVATE' || useOf(part, 'auth') || marksOf(part).isPrivate,
-  );
+  return parts.some((part) => hintOf(part).scope === 'PRIVATE' || marksOf(part).isPrivate);
+}
+
+export function hasScope(field: Field): boolean {
+  return Boolean(hintOf(field).scope);
 }
 
 export function checkHints(schema: GraphQLSchema, problems: Problems): void {
@@ -110,7 +112,7 @@ export function checkHints(schema: GraphQLSchema, problems: Problems): void {
     const fields: Field[] =
       isObjectType(type) || isInterfaceType(type) ? Object.values(type.getFields()) : [];
     for (const part of [type, ...fields]) {
-      const use = useOf(part, 'cacheControl');
+      const use = useOf(part);
       if (!use) continue;
       count++;
       const { maxAge = null, scope = null, inheritMaxAge, ...others } = hintOf(part);
@@ -140,22 +142,4 @@ export function checkHints(schema: GraphQLSchema, problems: Problems): void {
       [],
       'Add @cacheControl(maxAge: 60) to a type or a field.',
     );
-}
-
-/** Gives a function that marks, in a transformed schema, the fields of the same names as this one's private fields. */
-export function rememberPrivate(schema: GraphQLSchema): (transformed: GraphQLSchema) => void {
-  const found = Object.values(schema.getTypeMap())
-    .filter(isObjectType)
-    .flatMap((type) =>
-      Object.values(type.getFields())
-        .filter((field) => isPrivate(type, field, schema))
-        .map(({ name }) => [type.name, name] as const),
-    );
-  return (transformed) => {
-    for (const [typeName, name] of found) {
-      const type = transformed.getType(typeName);
-      const field = isObjectType(type) ? type.getFields()[name] : undefined;
-      if (field) field.extensions = { ...field.extensions, cache: { ...marksOf(field), isPrivate: true } };
-    }
-  };
 }

@@ -4,25 +4,19 @@ import {
   valueFromASTUntyped,
   type GraphQLArgument,
   type GraphQLInputField,
-  type GraphQLSchema,
 } from 'graphql';
 import type { PluginOperation } from '../../index.js';
 import { isRecord, toList } from '../../plugin.js';
-import { marksOf, type Marks } from './hints.js';
 import type { Plan } from './plan.js';
 
-export function hasInputMarks(schema: GraphQLSchema): boolean {
-  return Object.values(schema.getTypeMap())
-    .filter(isInputObjectType)
-    .some((type) => Object.values(type.getFields()).some(({ extensions }) => extensions.cache));
-}
+export type Input = GraphQLArgument | GraphQLInputField;
 
-/** Those of the input fields that this request gives a value, such as a filter on a guarded column. */
-export function inputMarksOf({ withInputs }: Plan, { variables }: PluginOperation): Marks[] {
-  const found = new Set<GraphQLArgument | GraphQLInputField>();
+/** The arguments and input fields that this request gives a value, such as a filter on a guarded column. */
+export function inputsGiven({ withInputs }: Plan, { variables }: PluginOperation): Set<Input> {
+  const found = new Set<Input>();
   // A large variable may be given to many fields.
   const visited = new Map<object, unknown>();
-  const visit = (input: GraphQLArgument | GraphQLInputField, given: unknown): void => {
+  const visit = (input: Input, given: unknown): void => {
     const fallback = input.astNode?.defaultValue;
     const value = given === undefined && fallback ? valueFromASTUntyped(fallback) : given;
     if (value === undefined) return;
@@ -46,5 +40,5 @@ export function inputMarksOf({ withInputs }: Plan, { variables }: PluginOperatio
       visit(argument, written && valueFromASTUntyped(written.value, variables));
     }
   }
-  return [...found].map(marksOf);
+  return found;
 }

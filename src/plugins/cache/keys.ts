@@ -1,53 +1,133 @@
-import { isRecord } from '../../plugin.js';
-import { digestOf } from './plans.js';
+import { print } from 'graphql';
+import type { Guard, PluginOperation } from '../../index.js';
+import { andThen, attempt, getOrCreate, isRecord, type Build, type MaybePromise } from '../../plugin.js';
+import type { Needs } from './needs.js';
+import type { Plan } from './plan.js';
+import { digestOf, exactTextOf } from './text.js';
+import { headersOf, watchHeaders } from './watch.js';
 
 const LONGEST_PLAIN = 100;
 /** These differ between two tokens of one user, and say nothing of what that user may see. */
-const PASSING_CLAIMS = ['exp', 'iat', 'nbf', 'jti'];
+const PASSING_CLAIMS: unknown[] = ['exp', 'iat', 'nbf', 'jti'];
 
-/** Undefined if the variables hold something that text cannot tell apart. `client` is for a private result. */
-export function keyOf(
-  operationId: string,
-  variables: unknown,
-  client?: readonly unknown[],
+type Part = (context: unknown) => unknown;
+
+export interface KeySettings {
+  readonly session: Part | undefined;
+  readonly key: Part | undefined;
+  /** Names of headers, in lower case. */
+  readonly vary: readonly string[];
+}
+
+/** Under which key one request's answer is kept, and with whom it may be shared. */
+export interface Place {
+  /** Undefined if it must not be stored. */
+  readonly key: string | undefined;
+  readonly isPrivate: boolean;
+  /** The headers that decide the key, as far as they are known. */
+  readonly vary: readonly string[];
+}
+
+/** Makes the keys of one endpoint. Whatever is in doubt gets none. */
+export class Keys {
+  readonly #settings: KeySettings;
+  readonly #build: Build;
+  readonly #parts: readonly Part[];
+  readonly #fingerprints = new Map<Guard, string>();
+
+  constructor(settings: KeySettings, build: Build) {
+    this.#settings = settings;
+    this.#build = build;
+    this.#parts = [settings.key, ...build.cacheKeyParts].filter((part) => typeof part === 'function');
+  }
+
+  placeOf(id: string, operation: PluginOperation, plan: Plan, needs: Needs): MaybePromise<Place> {
+    const { session, vary } = this.#settings;
+    const { context, req } = operation;
+    const mayBePrivate = needs.isPrivate || plan.mayBePrivate;
+    if (!mayBePrivate && this.#parts.length === 0)
+      return { key: keyOf(id, operation, vary, []), isPrivate: false, vary };
+
+    const read = watchHeaders(req);
+    return andThen(mayBePrivate ? session?.(context) : undefined, (who) => {
+      const isKnown = isSession(who);
+      const isOwn = needs.isPrivate || isKnown;
+      const isStorable = needs.isStorable && (isKnown || !needs.isPrivate);
+      return andThen(isStorable ? this.#partsFor(needs.guards, context) : undefined, (parts) => {
+        const headers = isOwn ? [...vary, ...plan.headers] : vary;
+        const key =
+          parts && keyOf(id, operation, headers, isOwn ? [who, userKeyOf(context), ...parts] : parts);
+        // An HTTP cache can tell apart only what a header shows.
+        const isPrivate = isOwn || (parts?.some((part) => part !== null) ?? true);
+        const known = [...new Set([...headers, ...read])];
+        const isUnexplained =
+          isPrivate &&
+          (isKnown || !isOwn) &&
+          known.length === 0 &&
+          !headersOf(req).authorization &&
+          !headersOf(req).cookie;
+        return { key, isPrivate, vary: isUnexplained ? ['*'] : known };
+      });
+    });
+  }
+
+  /** Undefined if a guard refuses this caller or cannot say what it depends on. The execution then has the last word. */
+  #partsFor(guards: readonly Guard[], context: unknown): MaybePromise<unknown[] | undefined> {
+    const parts: unknown[] = [];
+    const add = (earlier: MaybePromise<unknown>, make: () => unknown): MaybePromise<unknown> =>
+      andThen(earlier, () => andThen(make(), (part) => parts.push(part)));
+    const ofGuards = (): MaybePromise<unknown> => {
+      this.#build.guards.demand(guards, context);
+      parts.push(
+        ...guards.map((guard) => getOrCreate(this.#fingerprints, guard, () => fingerprintOf(guard))),
+      );
+      return guards.map((guard) => () => guard.cacheKey!(context)).reduce(add, undefined);
+    };
+    const own = this.#parts
+      .map((part) => () => andThen(part(context), (value) => value ?? null))
+      .reduce(add, undefined);
+    return andThen(own, () =>
+      attempt(
+        () => andThen(ofGuards(), () => (parts.includes(undefined) ? undefined : parts)),
+        () => undefined,
+      ),
+    );
+  }
+}
+
+function keyOf(
+  id: string,
+  { variables, sentVariables, req }: PluginOperation,
+  headers: readonly string[],
+  parts: readonly unknown[],
 ): string | undefined {
-  const text = textOf(client ? [variables, ...client] : variables, 0);
+  // A custom scalar may have been parsed to an instance, which the JSON that it came from still tells apart.
+  const text = exactTextOf(variables) ?? exactTextOf([sentVariables]);
   if (text === undefined) return undefined;
+  if (headers.length + parts.length === 0 && text.length <= LONGEST_PLAIN) return `${id}:${text}`;
+  const more = exactTextOf([parts, headers.map((name) => [name, headersOf(req)[name]])]);
   // A session's id must not show in a store.
-  return client || text.length > LONGEST_PLAIN
-    ? `${operationId}#${digestOf(text)}`
-    : `${operationId}:${text}`;
+  return more && `${id}#${digestOf(text + more)}`;
 }
 
-/** Beside the session, since its user's roles may change while it lasts. */
-export function standingOf(context: unknown): unknown {
+/** Goes beside the session, since its user's roles may change while it lasts. */
+function userKeyOf(context: unknown): unknown {
   const user = isRecord(context) ? context.user : undefined;
-  if (!isRecord(user)) return user;
-  const { roles } = user;
-  const claims = Object.fromEntries(Object.entries(user).filter(([name]) => !PASSING_CLAIMS.includes(name)));
-  return textOf([claims, roles], 0) ?? textOf(user, 0) ?? roles;
+  if (!isRecord(user) || ![null, Object.prototype].includes(Object.getPrototypeOf(user) as object))
+    return user;
+  return Reflect.ownKeys(user).flatMap((name) =>
+    PASSING_CLAIMS.includes(name) ? [] : [name, Reflect.get(user, name)],
+  );
 }
 
-/** Unlike JSON it keeps 1 and 1n apart, and gives up on a Map, a file or a circle. */
-function textOf(value: unknown, depth: number): string | undefined {
-  if (typeof value === 'string') return JSON.stringify(value);
-  if (typeof value === 'bigint') return `${value}n`;
-  if (typeof value === 'function' || typeof value === 'symbol' || depth > 64) return undefined;
-  if (typeof value !== 'object' || value === null) return String(value as number);
-  const prototype: unknown = Object.getPrototypeOf(value);
-  const members = value as Record<string, unknown>;
-  if (prototype !== null && prototype !== Object.prototype && !Array.isArray(value)) {
-    const text =
-      typeof members.toJSON === 'function'
-        ? textOf((members.toJSON as () => unknown)(), depth + 1)
-        : undefined;
-    return text && `(${text})`;
-  }
-  let text = '';
-  for (const name of Object.keys(value)) {
-    const member = textOf(members[name], depth + 1);
-    if (member === undefined) return undefined;
-    text += Array.isArray(value) ? `${member},` : `${JSON.stringify(name)}:${member},`;
-  }
-  return Array.isArray(value) ? `[${text}]` : `{${text}}`;
+function fingerprintOf({ fingerprint, node, allowsCaller, allowsCall, around }: Guard): string {
+  return digestOf(`${fingerprint ?? [allowsCaller, allowsCall, around].join()} ${node ? print(node) : ''}`);
+}
+
+function isSession(session: unknown): boolean {
+  if (!session && session !== 0) return false;
+  if (['string', 'number', 'bigint'].includes(typeof session)) return true;
+  throw new TypeError(
+    `cache({ session }) must give a string, a number or nothing, but gave ${typeof session}.`,
+  );
 }

@@ -2,20 +2,17 @@
 import {
   getNamedType,
   getNullableType,
-  isAbstractType,
-  isInputObjectType,
   isListType,
   Kind,
+  visit,
   type FieldNode,
-  type FragmentDefinitionNode,
   type GraphQLObjectType,
-  type GraphQLSchema,
-  type SelectionNode,
-  type SelectionSetNode,
+  type OperationDefinitionNode,
 } from 'graphql';
 import type { PluginOperation } from '../../index.js';
-import { getOrCreate } from '../../plugin.js';
-import { isPrivate, marksOf, maxAgeOf, objectTypesOf, type Field } from './hints.js';
+import { collectFields, getOrCreate } from '../../plugin.js';
+import { objectTypesOf, type Field } from './hints.js';
+import { combined, NO_NEEDS, type Needs } from './needs.js';
 
 /** One key of the response that holds objects. */
 export class Branch {
@@ -23,129 +20,91 @@ export class Branch {
   readonly children = new Map<string, Branch>();
   /** The key under which each type has its `id`. */
   readonly idKeys = new Map<GraphQLObjectType, string>();
-  readonly nodes = new Set<FieldNode>();
+  /** Each with the types that it has been looked at for. */
+  readonly nodes = new Map<FieldNode, Set<GraphQLObjectType>>();
   typenameKey: string | undefined;
   isList = false;
 }
 
 export class Plan {
   readonly root = new Branch();
-  /** 0 if nothing may be kept. */
-  maxAge = Infinity;
-  isPrivate = false;
+  needs = NO_NEEDS;
   /** By the response's key at the top: the types that other plugins say are read or changed there. */
   readonly markedTypes = new Map<string, Set<string>>();
-  /** The fields with input objects, in which other plugins' marks depend on the values. */
+  /** The fields with inputs whose needs count only if a request gives them a value. */
   readonly withInputs = new Map<FieldNode, Set<Field>>();
-  /** The variables that `@skip` and `@include` have read. */
+  /** The variables that `@skip` and `@include` read. */
   readonly conditions = new Map<string, unknown>();
+  /** Set once a resolver has made an answer private, after which a client with a session has entries of its own. */
+  mayBePrivate = false;
+  /** The request headers that its private executions have read. */
+  readonly headers = new Set<string>();
 }
 
-export function planOf(operation: PluginOperation): Plan {
-  return new Planner(operation).plan;
+export interface Judge {
+  needsOf(owner: GraphQLObjectType, field: Field, isRoot: boolean): Needs;
+  hasMarkedInputs(field: Field): boolean;
 }
 
-class Planner {
-  readonly plan = new Plan();
-  readonly #schema: GraphQLSchema;
-  readonly #variables: PluginOperation['variables'];
-  readonly #fragments: ReadonlyMap<string, FragmentDefinitionNode>;
-  readonly #judged = new Set<Field>();
-  readonly #visited = new Map<Branch, Map<SelectionSetNode, Set<GraphQLObjectType>>>();
+const NEVER_KEPT = { ...NO_NEEDS, maxAge: 0 };
 
-  constructor({ schema, document, operation, variables }: PluginOperation) {
-    this.#schema = schema;
-    this.#variables = variables;
-    const fragments = document.definitions.filter((node) => node.kind === Kind.FRAGMENT_DEFINITION);
-    this.#fragments = new Map(fragments.map((node) => [node.name.value, node]));
-    this.#visit(
-      operation.selectionSet,
-      [schema.getRootType(operation.operation)!],
-      this.plan.root,
-      undefined,
-    );
-    if (this.plan.maxAge === Infinity) this.plan.maxAge = 0;
-  }
+export function planOf(operation: PluginOperation, judge: Judge): Plan {
+  const { schema, operation: root, fragments, variables } = operation;
+  const plan = new Plan();
+  const needs = new Set<Needs>();
 
-  #visit(
-    set: SelectionSetNode,
-    given: readonly GraphQLObjectType[],
+  const select = (
+    parent: FieldNode | OperationDefinitionNode,
+    owner: GraphQLObjectType,
     branch: Branch,
-    top: string | undefined,
-  ): void {
-    const sets = getOrCreate(
-      this.#visited,
-      branch,
-      () => new Map<SelectionSetNode, Set<GraphQLObjectType>>(),
-    );
-    const seen = getOrCreate(sets, set, () => new Set<GraphQLObjectType>());
-    const types = given.filter((type) => !seen.has(type) && seen.add(type));
-    if (types.length === 0) return;
-    for (const node of set.selections.filter((selection) => this.#isIncluded(selection))) {
-      if (node.kind === Kind.FIELD) {
-        this.#visitField(node, types, branch, top);
-        continue;
-      }
-      const { typeCondition, selectionSet } =
-        node.kind === Kind.INLINE_FRAGMENT ? node : this.#fragments.get(node.name.value)!;
-      const condition = typeCondition && this.#schema.getType(typeCondition.name.value);
-      const applies = (type: GraphQLObjectType): boolean =>
-        !condition ||
-        condition === type ||
-        (isAbstractType(condition) && this.#schema.isSubType(condition, type));
-      this.#visit(selectionSet, types.filter(applies), branch, top);
-    }
-  }
-
-  #visitField(
-    node: FieldNode,
-    owners: readonly GraphQLObjectType[],
-    branch: Branch,
-    above: string | undefined,
-  ): void {
-    const { plan } = this;
-    const name = node.name.value;
-    const key = node.alias?.value ?? name;
-    const top = above ?? key;
-    if (name === '__typename') branch.typenameKey = key;
-    // Who may introspect is not a part of any key.
-    else if (name.startsWith('__')) plan.maxAge = 0;
-
-    const results = new Set<GraphQLObjectType>();
-    const child = node.selectionSet && getOrCreate(branch.children, key, () => new Branch());
-    for (const owner of owners) {
+    top?: string,
+  ): void => {
+    for (const [key, nodes] of collectFields(operation, owner, [parent])) {
+      const name = nodes[0].name.value;
       const field = owner.getFields()[name];
+      if (name === '__typename') branch.typenameKey = key;
+      // Who may introspect is not a part of any key.
+      else if (!field) needs.add(NEVER_KEPT);
       if (!field) continue;
       if (name === 'id') branch.idKeys.set(owner, key);
-      if (above === undefined || !this.#judged.has(field)) {
-        this.#judged.add(field);
-        plan.maxAge = Math.min(plan.maxAge, maxAgeOf(owner, field, above === undefined, this.#schema));
-        plan.isPrivate ||= isPrivate(owner, field, this.#schema);
+      const own = judge.needsOf(owner, field, top === undefined);
+      needs.add(own);
+      for (const type of own.types)
+        getOrCreate(plan.markedTypes, top ?? key, () => new Set<string>()).add(type);
+      for (const node of nodes) {
+        if (judge.hasMarkedInputs(field))
+          getOrCreate(plan.withInputs, node, () => new Set<Field>()).add(field);
+        if (node.selectionSet)
+          descend(
+            node,
+            field,
+            getOrCreate(branch.children, key, () => new Branch()),
+            top ?? key,
+          );
       }
-      for (const type of marksOf(field).types ?? [])
-        getOrCreate(plan.markedTypes, top, () => new Set<string>()).add(type);
-      if (field.args.some(({ type }) => isInputObjectType(getNamedType(type))))
-        getOrCreate(plan.withInputs, node, () => new Set<Field>()).add(field);
-      if (child) child.isList ||= isListType(getNullableType(field.type));
-      for (const type of objectTypesOf(getNamedType(field.type), this.#schema)) results.add(type);
     }
-    if (!child) return;
-    child.nodes.add(node);
-    for (const type of results) child.types.add(type);
-    this.#visit(node.selectionSet, [...results], child, top);
-  }
+  };
+  const descend = (node: FieldNode, field: Field, branch: Branch, top: string): void => {
+    branch.isList ||= isListType(getNullableType(field.type));
+    const seen = getOrCreate(branch.nodes, node, () => new Set<GraphQLObjectType>());
+    for (const type of objectTypesOf(getNamedType(field.type), schema)) {
+      branch.types.add(type);
+      if (seen.size < seen.add(type).size) select(node, type, branch, top);
+    }
+  };
+  select(root, schema.getRootType(root.operation)!, plan.root);
 
-  #isIncluded({ directives = [] }: SelectionNode): boolean {
-    return directives.every(({ name: { value: name }, arguments: given }) => {
-      // What comes in parts cannot be kept whole.
-      if (name === 'defer' || name === 'stream') this.plan.maxAge = 0;
-      const value = name === 'skip' || name === 'include' ? given?.[0]?.value : undefined;
-      if (!value) return true;
-      if (value.kind !== Kind.VARIABLE)
-        return (value.kind === Kind.BOOLEAN && value.value) === (name === 'include');
-      const condition = this.#variables[value.name.value];
-      this.plan.conditions.set(value.name.value, condition);
-      return (condition === true) === (name === 'include');
+  for (const definition of [root, ...Object.values(fragments)]) {
+    visit(definition!, {
+      Directive({ name: { value: name }, arguments: [condition] = [] }) {
+        // What comes in parts cannot be kept whole.
+        if (name === 'defer' || name === 'stream') needs.add(NEVER_KEPT);
+        if ((name === 'skip' || name === 'include') && condition?.value.kind === Kind.VARIABLE)
+          plan.conditions.set(condition.value.name.value, variables[condition.value.name.value]);
+      },
     });
   }
+  plan.needs = [...needs].reduce(combined, NO_NEEDS);
+  if (plan.needs.maxAge === Infinity) plan.needs = NEVER_KEPT;
+  return plan;
 }

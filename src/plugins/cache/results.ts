@@ -1,93 +1,82 @@
-import type { FormattedExecutionResult, GraphQLSchema } from 'graphql';
+import type { FormattedExecutionResult } from 'graphql';
 import type { PluginOperation } from '../../index.js';
-import {
-  andThen,
-  getOrCreate,
-  isRecord,
-  toJson,
-  type CacheableResult,
-  type MaybePromise,
-} from '../../plugin.js';
-import type { Marks } from './hints.js';
-import { hasInputMarks, inputMarksOf } from './input-marks.js';
-import { keyOf, standingOf } from './keys.js';
+import { andThen, isRecord, toJson, type CacheableResult, type MaybePromise } from '../../plugin.js';
+import type { Keys, Place } from './keys.js';
+import type { Needs } from './needs.js';
 import type { Plan } from './plan.js';
 import type { Plans } from './plans.js';
 import type { CacheEntry, CacheLookup, CacheStore } from './store.js';
 import { recordsRead } from './tags.js';
+import { headersOf, RunTimeHints, watchHeaders, watchResponse } from './watch.js';
 
 export type Execute = () => MaybePromise<FormattedExecutionResult>;
 type Answer = FormattedExecutionResult | CacheableResult;
 
 export interface Settings {
   readonly store: Omit<CacheStore, 'read'> & { read(key: string): MaybePromise<CacheLookup | undefined> };
-  readonly session: ((context: unknown) => unknown) | undefined;
   readonly maxBytes: number;
+  readonly publicWithCredentials: boolean;
+  /** Where the resolvers behind a delegating transform leave their hints. It is not known for which request. */
+  readonly delegated: RunTimeHints;
 }
 
 interface Query {
   readonly operation: PluginOperation;
   readonly execute: Execute;
   readonly plan: Plan;
-  readonly marks: readonly Marks[];
-  readonly isPrivate: boolean;
+  needs: Needs;
 }
 
-/** An execution that others wait for. It gives nothing if it fails. */
+/** An execution that others wait for. It gives nothing if it fails, or if its answer turns out not to be for them. */
 type Flight = Promise<CacheEntry | undefined>;
 
 /** One that hangs must not hold up every later request. */
 const LONGEST_FLIGHT_MS = 10_000;
+/** A resolver that goes through all headers would let clients add names without end. */
+const MOST_HEADERS = 32;
+const CREDENTIALS = ['authorization', 'cookie', 'x-api-key'];
 
-/** Answers queries from the store, and fills it. */
+/** Answers the queries of one schema from the store, and fills it. */
 export class Results {
+  readonly plans: Plans;
+  readonly #keys: Keys;
   readonly #settings: Settings;
-  readonly #plans: Plans;
   readonly #flights = new Map<string, Flight>();
-  readonly #hasInputMarks = new WeakMap<GraphQLSchema, boolean>();
 
-  constructor(settings: Settings, plans: Plans) {
+  constructor(plans: Plans, keys: Keys, settings: Settings) {
+    this.plans = plans;
+    this.#keys = keys;
     this.#settings = settings;
-    this.#plans = plans;
   }
 
   answer(operation: PluginOperation, execute: Execute): MaybePromise<Answer> {
-    const plan = this.#plans.of(operation);
-    if (plan.maxAge === 0) return execute();
-    const { schema, context, variables } = operation;
-    const isMarked =
-      plan.withInputs.size > 0 && getOrCreate(this.#hasInputMarks, schema, () => hasInputMarks(schema));
-    const marks = isMarked ? inputMarksOf(plan, operation) : [];
-    const isPrivate = plan.isPrivate || marks.some((mark) => mark.isPrivate);
-    const query = { operation, execute, plan, marks, isPrivate };
-    const id = this.#plans.idOf(operation);
-    if (!isPrivate) return this.#lookUp(query, keyOf(id, variables));
-    return andThen(this.#settings.session?.(context), (session) =>
-      this.#lookUp(
-        query,
-        isSession(session) ? keyOf(id, variables, [session, standingOf(context)]) : undefined,
-      ),
-    );
+    const plan = this.plans.of(operation);
+    if (plan.needs.maxAge === 0) return execute();
+    const query = { operation, execute, plan, needs: this.plans.needsFor(plan, operation) };
+    return andThen(this.#placeOf(query), (place) => this.#lookUp(query, place));
   }
 
-  #lookUp(query: Query, key: string | undefined): MaybePromise<Answer> {
-    if (key === undefined) return this.#execute(query);
-    return andThen(this.#settings.store.read(key), (found) => {
-      if (!found) return this.#execute(query);
+  #placeOf({ operation, plan, needs }: Query): MaybePromise<Place> {
+    return this.#keys.placeOf(this.plans.idOf(operation), operation, plan, needs);
+  }
+
+  #lookUp(query: Query, place: Place): MaybePromise<Answer> {
+    if (place.key === undefined) return this.#execute(query, place);
+    return andThen(this.#settings.store.read(place.key), (found) => {
+      if (!found) return this.#execute(query, place);
       const { entry, stamp } = found;
-      // The hints may have become stricter since another release stored it.
-      if (entry && Date.now() - entry.madeAt < Math.min(entry.maxAge, query.plan.maxAge) * 1000)
-        return answerOf(entry, query);
+      if (entry && Date.now() - entry.madeAt < Math.min(entry.maxAge, query.needs.maxAge) * 1000)
+        return this.#answerOf(entry, query, place);
       // With the stamp, so that nobody is given a result that began before an eviction which they came after.
-      const flight = this.#flights.get(`${stamp} ${key}`);
-      if (!flight) return this.#lead(query, key, stamp);
-      return flight.then((made) => (made ? answerOf(made, query) : this.#execute(query)));
+      const flight = this.#flights.get(`${stamp} ${place.key}`);
+      if (!flight) return this.#lead(query, place, stamp);
+      return flight.then((made) => (made ? this.#answerOf(made, query, place) : this.#execute(query, place)));
     });
   }
 
-  async #lead(query: Query, key: string, stamp: CacheLookup['stamp']): Promise<Answer> {
+  async #lead(query: Query, place: Place, stamp: CacheLookup['stamp']): Promise<Answer> {
     const { store, maxBytes } = this.#settings;
-    const name = `${stamp} ${key}`;
+    const name = `${stamp} ${place.key}`;
     let land!: (entry?: CacheEntry) => void;
     const flight: Flight = new Promise((resolve) => (land = resolve));
     const end = (): void => {
@@ -99,12 +88,12 @@ export class Results {
     this.#flights.set(name, flight);
     let written: MaybePromise<void> | undefined;
     try {
-      return await this.#execute(query, (entry, data) => {
-        land(entry);
+      return await this.#execute(query, place, (key, entry, data) => {
+        land(key === place.key ? entry : undefined);
         // One result must not push out most others.
         if (entry.json.length > maxBytes / 4) return;
         const records = recordsRead(query.plan, data, query.operation);
-        for (const type of query.marks.flatMap(({ types = [] }) => types)) records.add(type);
+        for (const type of query.needs.types) records.add(type);
         written = store.write(key, { ...entry, tags: records.heldTags, stamp, maxBytes });
       });
     } finally {
@@ -113,38 +102,66 @@ export class Results {
     }
   }
 
-  #execute(query: Query, keep?: (entry: CacheEntry, data: unknown) => void): MaybePromise<Answer> {
-    const madeAt = Date.now();
+  /** Watches the execution, which may show that its answer belongs under another key, or under none. */
+  #execute(
+    query: Query,
+    expected: Place,
+    keep?: (key: string, entry: CacheEntry, data: unknown) => void,
+  ): MaybePromise<Answer> {
+    const { operation, plan } = query;
+    const { delegated } = this.#settings;
+    const [madeAt, delegatedCount, knownHeaders] = [Date.now(), delegated.count, new Set(plan.headers)];
+    const [hints, read, response] = [
+      new RunTimeHints(),
+      watchHeaders(operation.req),
+      watchResponse(operation.res),
+    ];
+    operation.addToInfo({ cacheControl: hints.cacheControl });
     return andThen(query.execute(), (result) => {
-      if (result.errors) return result;
-      const entry = { json: bytesOf(result), madeAt, maxAge: query.plan.maxAge };
-      keep?.(entry, result.data);
-      return answerOf(entry, query);
+      if (delegated.count > delegatedCount)
+        hints.restrict({ maxAge: delegated.maxAge, scope: delegated.isPrivate ? 'PRIVATE' : undefined });
+      if (result.errors || hints.maxAge === 0) return result;
+      const entry = { json: bytesOf(result), madeAt, maxAge: Math.min(query.needs.maxAge, hints.maxAge) };
+      const isPrivate = query.needs.isPrivate || hints.isPrivate || response.isOwn;
+      const unknown = isPrivate ? [...read].filter((name) => !knownHeaders.has(name)) : [];
+      const isStorable =
+        query.needs.isStorable && !response.isOwn && plan.headers.size + unknown.length <= MOST_HEADERS;
+      if (isStorable) for (const name of unknown) plan.headers.add(name);
+      plan.mayBePrivate ||= hints.isPrivate;
+      const isAsExpected =
+        isPrivate === query.needs.isPrivate && isStorable === query.needs.isStorable && unknown.length === 0;
+      query.needs = { ...query.needs, isPrivate, isStorable };
+      return andThen(isAsExpected ? expected : this.#placeOf(query), (place) => {
+        if (place.key !== undefined) keep?.(place.key, entry, result.data);
+        return this.#answerOf(entry, query, { ...place, vary: [...new Set([...place.vary, ...unknown])] });
+      });
     });
   }
-}
 
-function isSession(session: unknown): boolean {
-  if (!session && session !== 0) return false;
-  if (['string', 'number', 'bigint'].includes(typeof session)) return true;
-  throw new TypeError(
-    `cache({ session }) must give a string, a number or nothing, but gave ${typeof session}.`,
-  );
-}
-
-function answerOf(
-  { json, madeAt, maxAge }: CacheEntry,
-  { operation, plan, isPrivate }: Query,
-): CacheableResult {
-  const now = Date.now();
-  const age = Math.max(0, Math.floor((now - madeAt) / 1000));
-  const { context, audience } = operation;
-  // A shared cache cannot tell audiences apart.
-  const isOwn = isPrivate || audience !== undefined;
-  const expiry = isOwn && isRecord(context) && isRecord(context.user) ? context.user.exp : undefined;
-  // Not even a browser may serve it to an expired token.
-  const allowed = typeof expiry === 'number' ? age + Math.max(0, Math.floor(expiry - now / 1000)) : Infinity;
-  return { json, age, maxAge: Math.min(maxAge, plan.maxAge, allowed), isPrivate: isOwn };
+  #answerOf(
+    { json, madeAt, maxAge }: CacheEntry,
+    { operation, needs }: Query,
+    place: Place,
+  ): CacheableResult {
+    const now = Date.now();
+    const age = Math.max(0, Math.floor((now - madeAt) / 1000));
+    const { context, audience, req } = operation;
+    const user = isRecord(context) ? context.user : undefined;
+    // A shared cache cannot tell audiences apart.
+    const isOwn = place.isPrivate || audience !== undefined;
+    const expiry = isOwn && isRecord(user) ? user.exp : undefined;
+    // Not even a browser may serve it to an expired token.
+    const allowed =
+      typeof expiry === 'number' ? age + Math.max(0, Math.floor(expiry - now / 1000)) : Infinity;
+    // `public` would let a CDN give it to those whom a check in front of the endpoint turns away.
+    const isPrivate =
+      isOwn ||
+      (!this.#settings.publicWithCredentials &&
+        (Boolean(user) || CREDENTIALS.some((name) => headersOf(req)[name])));
+    const vary = place.vary.filter((name) => !isPrivate || (name !== 'authorization' && name !== 'cookie'));
+    if (isPrivate && !vary.includes('x-api-key') && headersOf(req)['x-api-key']) vary.push('x-api-key');
+    return { json, age, maxAge: Math.min(maxAge, needs.maxAge, allowed), isPrivate, vary };
+  }
 }
 
 /** In memory of its own, since a slice of Node's pool would keep the whole pool alive. */

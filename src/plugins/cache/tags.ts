@@ -54,7 +54,7 @@ export function recordsRead(plan: Plan, data: unknown, { schema, variables }: Pl
   const records = new Records();
   const visit = (branch: Branch, values: readonly unknown[], isAmongMany: boolean, isTop: boolean): void => {
     const isListed = isAmongMany || branch.isList;
-    const given = (isTop ? [...branch.nodes] : []).flatMap((node) => node.arguments ?? []);
+    const given = (isTop ? [...branch.nodes.keys()] : []).flatMap((node) => node.arguments ?? []);
     const asked = given
       .map(({ value }) => valueFromASTUntyped(value, variables))
       .filter((value) => typeof value !== 'object');
