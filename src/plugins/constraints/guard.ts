@@ -7,9 +7,10 @@ import {
   type GraphQLResolveInfo,
   type GraphQLSchema,
   type OperationDefinitionNode,
+  type SelectionSetNode,
 } from 'graphql';
-import type { PluginOperation } from '../../index.js';
-import { getOrCreate } from '../../plugin.js';
+import { currentExecution, type PluginOperation } from '../../index.js';
+import { currentBuild, getOrCreate } from '../../plugin.js';
 import { notRun } from './failures.js';
 import { ConstrainedInputs } from './inputs.js';
 import { refusalOf } from './operation-check.js';
@@ -27,24 +28,23 @@ interface Plan {
 /** Checks each operation before its first resolver: at the endpoint, or else at the first root field. */
 export class Guard {
   readonly #timer: Timer;
-  readonly #inputs = new WeakMap<GraphQLSchema, ConstrainedInputs>();
-  /** An endpoint parses its own documents, for one schema each, and always calls `beforeExecute`. */
-  readonly #ownPlans = new WeakMap<OperationDefinitionNode, Plan>();
+  /**
+   * An endpoint parses its own documents, for one schema each, and always calls `beforeExecute`. They are known by
+   * their selections, since `info.operation` is a copy there.
+   */
+  readonly #ownPlans = new WeakMap<SelectionSetNode, Plan>();
   readonly #otherPlans = new WeakMap<OperationDefinitionNode, Plan>();
-  /** By the coerced variables, the one object that is new for every execution in every server. */
-  readonly #hasPassed = new WeakMap<object, boolean>();
-  readonly #wrappers = new WeakSet<object>();
 
   constructor(timer: Timer) {
     this.#timer = timer;
   }
 
   beforeExecute({ schema, document, operation, variables }: PluginOperation): void {
-    let plan = this.#ownPlans.get(operation);
+    let plan = this.#ownPlans.get(operation.selectionSet);
     if (!plan) {
       const fragments = document.definitions.filter((node) => node.kind === Kind.FRAGMENT_DEFINITION);
       plan = this.#plan(schema, operation, fragments);
-      this.#ownPlans.set(operation, plan);
+      this.#ownPlans.set(operation.selectionSet, plan);
     }
     const refusal = this.#refusalOf(plan, variables);
     if (refusal) throw refusal;
@@ -52,6 +52,7 @@ export class Guard {
 
   /** For other servers. Even a field with no arguments must not run if a later one's are bad. */
   wrapRootFields(schema: GraphQLSchema): void {
+    const wrappers = currentBuild(schema).state(this, () => new Set<unknown>());
     const subscription = schema.getSubscriptionType();
     for (const type of [schema.getQueryType(), schema.getMutationType(), subscription]) {
       for (const field of Object.values(type?.getFields() ?? {})) {
@@ -59,28 +60,29 @@ export class Guard {
           ? (['subscribe', 'resolve'] as const)
           : (['resolve'] as const)) {
           const inner = field[step] ?? defaultFieldResolver;
-          if (this.#wrappers.has(inner)) continue;
+          if (wrappers.has(inner)) continue;
           field[step] = (parent, args, context, info) => {
-            if (!this.#ownPlans.has(info.operation)) this.#beforeField(info);
+            if (!this.#ownPlans.has(info.operation.selectionSet)) this.#beforeField(info);
             return inner(parent, args, context, info);
           };
-          this.#wrappers.add(field[step]);
+          wrappers.add(field[step]);
         }
       }
     }
   }
 
-  #beforeField({ schema, operation, fragments, variableValues }: GraphQLResolveInfo): void {
-    const hasPassed = this.#hasPassed.get(variableValues);
-    if (hasPassed) return;
-    if (hasPassed === false) throw notRun();
+  #beforeField(info: GraphQLResolveInfo): void {
+    const { schema, operation, fragments, variableValues } = info;
+    const check = currentExecution(info).state(this, (): { hasPassed?: boolean } => ({}));
+    if (check.hasPassed) return;
+    if (check.hasPassed === false) throw notRun();
     let plan = this.#otherPlans.get(operation);
     if (plan?.schema !== schema || plan.fragments.some((node) => fragments[node.name.value] !== node)) {
       plan = this.#plan(schema, operation, Object.values(fragments));
       this.#otherPlans.set(operation, plan);
     }
     const refusal = this.#refusalOf(plan, valuesOf(variableValues, schema));
-    this.#hasPassed.set(variableValues, !refusal);
+    check.hasPassed = !refusal;
     if (refusal) throw refusal;
   }
 
@@ -89,7 +91,11 @@ export class Guard {
     operation: OperationDefinitionNode,
     fragments: FragmentDefinitionNode[],
   ): Plan {
-    const inputs = getOrCreate(this.#inputs, schema, () => new ConstrainedInputs(schema));
+    const inputs = getOrCreate(
+      currentBuild(schema).state(ConstrainedInputs, () => new Map<GraphQLSchema, ConstrainedInputs>()),
+      schema,
+      () => new ConstrainedInputs(schema),
+    );
     const byName = new Map(fragments.map((node) => [node.name.value, node]));
     return { schema, inputs, fragments, root: new Planner(schema, inputs, byName).plan(operation) };
   }

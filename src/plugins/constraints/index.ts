@@ -1,6 +1,6 @@
 import type { GraphQLSchema } from 'graphql';
 import type { Plugin, Problems } from '../../index.js';
-import { checkPluginOptions, getOrCreate, isRecord, shapes } from '../../plugin.js';
+import { checkPluginOptions, currentBuild, isRecord, shapes } from '../../plugin.js';
 import { FORMATS } from './formats.js';
 import { Guard } from './guard.js';
 import { Timer } from './patterns.js';
@@ -20,6 +20,8 @@ const DIRECTIVE = `
     startsWith: String, endsWith: String, contains: String, notContains: String,
     min: Float, max: Float, exclusiveMin: Float, exclusiveMax: Float, multipleOf: Float,
     minItems: Int, maxItems: Int,
+    "What clients are told, in place of the rule's own words."
+    errorMessage: String,
     "Has no effect. For schemas written for graphql-constraint-directive."
     uniqueTypeName: String
   ) on ARGUMENT_DEFINITION | INPUT_FIELD_DEFINITION
@@ -42,10 +44,11 @@ export function constraints(options: ConstraintOptions = {}): Plugin {
     formats.set(name, { noun: `in the format ${name}`, test: (text) => test(text) === true });
   const timer = new Timer(options.patternTimeoutMs ?? 100);
   const guard = new Guard(timer);
-  // One plugin may serve several start-ups at once, and each has its own report.
-  const startUps = new WeakMap<Problems, SchemaRules>();
   const prepare = (schema: GraphQLSchema, problems: Problems): void => {
-    const rules = getOrCreate(startUps, problems, () => new SchemaRules(formats, timer, problems));
+    const rules = currentBuild(schema, problems).state(
+      prepare,
+      () => new SchemaRules(formats, timer, problems),
+    );
     if (rules.apply(schema)) guard.wrapRootFields(schema);
   };
   return {
