@@ -6,7 +6,7 @@ import { RequestError } from '../errors/request-error.js';
 import { coerceVariables, type VariableValues } from '../graphql/variables.js';
 import { costOf } from '../limits/cost.js';
 import { checkLargeVariables } from '../limits/large-variables.js';
-import { signatureOf } from '../limits/load/kinds.js';
+import { signatureOf, variantOf } from '../limits/load/kinds.js';
 import { quickVariablesOf, type CoerceVariables } from '../graphql/quick-variables.js';
 
 /** One operation of a valid document, with all that is needed to execute it for one request. */
@@ -64,6 +64,10 @@ export class Operation {
   get signature(): number {
     const name = this.document.operations.length > 1 ? this.node.name?.value : undefined;
     return signatureOf(this.document.signature, name, this.inputs);
+  }
+
+  get variant(): number {
+    return variantOf(this.document.text, this.inputs);
   }
 
   get cost(): number {

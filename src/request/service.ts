@@ -5,7 +5,7 @@ import type { GraphQLResponse } from '../errors/response.js';
 import { ClientRequest } from '../execution/client-request.js';
 import { Budget } from '../limits/budget.js';
 import { overLimit, type Limits } from '../limits/limits.js';
-import { signatureOf, signatureOfText } from '../limits/load/kinds.js';
+import { signatureOf, signatureOfText, variantOf } from '../limits/load/kinds.js';
 import type { Load } from '../limits/load/load.js';
 import { Phase, type Owner } from '../limits/load/owner.js';
 import { withTimeout } from '../limits/timeout.js';
@@ -15,6 +15,9 @@ import { runSteps } from '../values/steps.js';
 import { runOperation } from './run-operation.js';
 import type { Stages } from './stages.js';
 
+/** One that runs for longer after its timeout is taken to hang. */
+const LONGEST_STRAGGLER_MS = 60_000;
+
 /** What the transports call: gives each request its owner, and runs it against the clock. */
 export class Service {
   readonly limits: Limits;
@@ -22,6 +25,8 @@ export class Service {
   readonly load: Load;
   /** Shutdown has begun. */
   isClosing = false;
+  /** Mutations that have been answered with a timeout, and are still running. */
+  readonly stragglers = new Set<Promise<void>>();
   readonly #stages: Stages;
   #isClosed = false;
 
@@ -75,7 +80,12 @@ export class Service {
     // It is admitted as a whole, so that its operations still run side by side and share their calls to `batch`.
     const answer = this.#watch(request, () =>
       attempt<GraphQLResponse | GraphQLResponse[]>(
-        () => request.budget.footprint.admit(signatureOfBatch(raws), false, runAll),
+        () =>
+          request.budget.footprint.admit(
+            { signature: signatureOfBatch(raws), variant: variantOf('', raws, 4) },
+            false,
+            runAll,
+          ),
         (failure) => this.#stages.formatFailure(failure, request),
       ),
     );
@@ -141,6 +151,7 @@ export class Service {
       const giveUp = (reason: RequestError): void => {
         // Later, since it may be shed in the middle of some execution, but before that execution unwinds.
         queueMicrotask(() => settle(() => this.#giveUp(request)));
+        if (owner.hasSideEffects && !isSettled) this.#noteStraggler(answer);
         budget.abandon(reason);
       };
       const expire = (): void => giveUp(overLimit(this.limits, 'timeoutMs', 'The request took too long'));
@@ -158,6 +169,15 @@ export class Service {
         },
       );
     });
+  }
+
+  #noteStraggler(work: PromiseLike<unknown>): void {
+    const ended: Promise<void> = new Promise<void>((resolve) => {
+      const end = (): void => resolve(clearTimeout(timer));
+      const timer = setTimeout(end, LONGEST_STRAGGLER_MS).unref();
+      work.then(end, end);
+    }).then(() => void this.stragglers.delete(ended));
+    this.stragglers.add(ended);
   }
 
   #note(request: ClientRequest, response: GraphQLResponse): GraphQLResponse {

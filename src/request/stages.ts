@@ -89,7 +89,7 @@ export class Stages {
   execute(operation: Operation, request: ClientRequest): MaybePromise<GraphQLResponse> {
     const type = operation.node.operation;
     if (type === OperationTypeNode.SUBSCRIPTION) return this.#start(operation, request);
-    return request.budget.footprint.admit(operation.signature, type === OperationTypeNode.QUERY, () =>
+    return request.budget.footprint.admit(operation, type === OperationTypeNode.QUERY, () =>
       this.#start(operation, request),
     );
   }

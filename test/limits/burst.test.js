@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { range, startHeavyServer } from '../support/heavy-server.js';
-import { until } from '../support/server.js';
+import { serve, until } from '../support/server.js';
 import { getText, openSocket, rawClient, streamText } from '../support/wire.js';
 
 /** Under `limits.bodyBytes`, and 42 MB once parsed. */
@@ -73,3 +73,34 @@ for (const compile of [false, true]) {
     assert.ok(heldMegabytes < 35, `${heldMegabytes} MB`);
   });
 }
+
+test('a request with few rows does not wait behind those that differ from it only by a string', async (t) => {
+  const order = [];
+  const { endpoint } = await serve(t, {
+    typeDefs: 'type Query { search(text: String): [Row] } type Row { id: Int }',
+    rootValue: {
+      search: ({ text }) => (order.push(text), range(text === 'all' ? 20_000 : 1, (id) => ({ id }))),
+    },
+  });
+  const search = (text) =>
+    endpoint.execute({ query: 'query($text: String) { search(text: $text) { id } }', variables: { text } });
+  await search('all');
+  const burst = Promise.all(range(30, () => search('all')));
+  await search('one');
+  assert.ok(order.indexOf('one') < 5, order.join());
+  // Now that it is known to be light, it does not wait at all.
+  const before = order.length;
+  await search('one');
+  assert.equal(order[before], 'one');
+  await burst;
+});
+
+test('slow readers of large replies hold up only the largest queries', async (t) => {
+  const { url, ask } = await startHeavyServer(t);
+  await ask('{ rows(count: 5000) { id name } }');
+  range(20, () => rawClient(t, url, getText('{ text(length: 12000000) }')));
+  await until(async () => (await ask('{ heldMegabytes }')).data.heldMegabytes > 120);
+  assert.equal((await ask('{ rows(count: 5000) { id name } }')).data.rows.length, 5000);
+  // Nobody was cut off to make room for it.
+  assert.ok((await ask('{ heldMegabytes }')).data.heldMegabytes > 120);
+});

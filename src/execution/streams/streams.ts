@@ -70,8 +70,7 @@ export class Streams {
       const execute = (): MaybePromise<GraphQLResponse> =>
         this.#executor.execute(operation, event.value, budget);
       try {
-        return (await this.#inTime(() => budget.footprint.admit(operation.signature, true, execute), budget))
-          .body;
+        return (await this.#inTime(() => budget.footprint.admit(operation, true, execute), budget)).body;
       } finally {
         running = undefined;
         budget.end();

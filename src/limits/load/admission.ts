@@ -24,13 +24,13 @@ const ROOM = {
   idle: 1 / 32,
 };
 /** Beyond the room, a whole room's worth is let in over this time, since slow resolvers may hold far less than expected. */
-const OVERDRAFT_MS = 2000;
+const OVERDRAFT_MS = 1000;
 /**
  * Beyond a few, heavy requests of one kind start no faster than results can be built. Started together, they would
  * all get their data together, and hold it while they wait for the processor.
  */
 const SPACING = { freeStarts: 4, bytesPerMs: 512 * 1024, mostMs: 10 };
-/** A line that has not moved for this long is refused. */
+/** A line that has not moved for this long is refused, unless it waits for readers, who either finish or are cut off. */
 const PATIENCE_MS = 30_000;
 
 interface Ticket {
@@ -41,11 +41,12 @@ interface Ticket {
   readonly settle: (refusal?: RequestError) => void;
 }
 
-/** Requests of one kind or size, in the order of their arrival. The lines take turns. */
+/** Requests of one kind or size. The lines take turns, and so do the variants within a line. */
 interface Line {
   readonly key: unknown;
   readonly kind: Kind | undefined;
-  readonly tickets: Set<Ticket>;
+  /** By variant, in the order of their arrival. */
+  readonly queues: Map<unknown, Set<Ticket>>;
   movedAt: number;
 }
 
@@ -81,10 +82,18 @@ export class Admission implements Starts {
   }
 
   /** Gives a promise if an execution must wait. A query gives up its place when its client leaves. */
-  execution(owner: Owner, kind: Kind, isQuery: boolean): Promise<void> | undefined {
+  execution(
+    owner: Owner,
+    kind: Kind,
+    variant: number | undefined,
+    isQuery: boolean,
+  ): Promise<void> | undefined {
     if (!kind.isHeavy && !kind.isTrialFull) return undefined;
     const most = this.#memory.heapBytes * ROOM.heavy;
-    return this.#wait(kind, kind, owner, Use.Result, () => Math.min(kind.bytes, most), isQuery);
+    return this.#wait(kind, kind, owner, Use.Result, () => Math.min(kind.bytes, most), {
+      variant,
+      leavesOnAbort: isQuery,
+    });
   }
 
   startNext(): boolean {
@@ -110,28 +119,32 @@ export class Admission implements Starts {
     owner: Owner,
     use: Use,
     bytes: () => number,
-    leavesOnAbort = false,
+    { variant, leavesOnAbort }: { readonly variant?: unknown; readonly leavesOnAbort?: boolean } = {},
   ): Promise<void> {
     const since = performance.now();
     const line = getOrCreate(this.#lines, key, () => ({
       key,
       kind,
-      tickets: new Set<Ticket>(),
+      queues: new Map<unknown, Set<Ticket>>(),
       movedAt: since,
     }));
+    const tickets = getOrCreate(line.queues, variant, () => new Set<Ticket>());
     return new Promise((resolve, reject) => {
       const settle = (refusal?: RequestError): void => {
-        line.tickets.delete(ticket);
+        tickets.delete(ticket);
         this.waitingCount--;
-        if (line.tickets.size === 0) this.#lines.delete(key);
+        // To the back of its line, if any are left.
+        line.queues.delete(variant);
+        if (tickets.size > 0) line.queues.set(variant, tickets);
+        if (line.queues.size === 0) this.#lines.delete(key);
         if (refusal) reject(refusal);
         else resolve();
       };
       const ticket = { owner, use, since, bytes, settle };
       const leave = (): void => {
-        if (line.tickets.has(ticket)) settle(overloaded());
+        if (tickets.has(ticket)) settle(overloaded());
       };
-      line.tickets.add(ticket);
+      tickets.add(ticket);
       this.waitingCount++;
       owner.after(Phase.Work, leave);
       if (leavesOnAbort) owner.onAbort(leave);
@@ -159,7 +172,11 @@ export class Admission implements Starts {
     const { use, bytes: bytesOf } = firstOf(line);
     const bytes = bytesOf();
     const memory = this.#memory;
-    if (use === Use.Result && bytes >= HEAVY.bytes && memory.isBackedUp) return false;
+    if (use === Use.Result && bytes >= HEAVY.bytes && memory.isTooBackedUpFor(bytes)) {
+      // This time does not count against its patience.
+      line.movedAt = Math.max(line.movedAt, now - OVERDRAFT_MS);
+      return false;
+    }
     if (this.#hasRoom(use, bytes)) return true;
     const share = use === Use.Body ? 1 / 64 : bytes / (memory.heapBytes * ROOM.heavy);
     if (now - line.movedAt < OVERDRAFT_MS * share) return false;
@@ -181,7 +198,7 @@ export class Admission implements Starts {
   /** If only the waiting requests hold memory, the one that is furthest along goes on, so that it can free its own. */
   #unblocked(lines: readonly Line[]): Line | undefined {
     const waiting = new Set<Owner>();
-    for (const { tickets } of this.#lines.values()) for (const { owner } of tickets) waiting.add(owner);
+    for (const line of this.#lines.values()) for (const { owner } of ticketsOf(line)) waiting.add(owner);
     let othersBytes = this.#memory.total;
     for (const owner of waiting) othersBytes -= owner.totalBytes;
     if (othersBytes > this.#memory.heapBytes * ROOM.idle) return undefined;
@@ -192,10 +209,14 @@ export class Admission implements Starts {
   }
 }
 
-function firstOf({ tickets }: Line): Ticket {
-  return tickets.values().next().value!;
+function firstOf({ queues }: Line): Ticket {
+  return queues.values().next().value!.values().next().value!;
 }
 
-function refuseOverdue({ tickets }: Line, now: number): void {
-  for (const ticket of tickets) if (now - ticket.since > PATIENCE_MS) ticket.settle(overloaded());
+function ticketsOf({ queues }: Line): Ticket[] {
+  return [...queues.values()].flatMap((tickets) => [...tickets]);
+}
+
+function refuseOverdue(line: Line, now: number): void {
+  for (const ticket of ticketsOf(line)) if (now - ticket.since > PATIENCE_MS) ticket.settle(overloaded());
 }

@@ -2,7 +2,7 @@ import { performance } from 'node:perf_hooks';
 import type { MaybePromise } from '../../values/guards.js';
 import type { Holder } from './heap-guard.js';
 import { usedHeapBytes } from './heap.js';
-import type { Kind } from './kinds.js';
+import { HEAVY, Kind } from './kinds.js';
 import type { Load } from './load.js';
 import { Use } from './memory.js';
 import { Phase, type Owner } from './owner.js';
@@ -22,6 +22,14 @@ export interface Counted extends Holder {
   readonly responseBytes: number;
 }
 
+/** An operation or a batch. */
+export interface Admitted {
+  /** The same for those that are likely to cost about the same. */
+  readonly signature: number;
+  /** The same only for those with the same strings too. Read only if the signature is heavy. */
+  readonly variant: number;
+}
+
 /** Estimates the heap that one request's execution holds, and reports it to its owner, its kind and the guard. */
 export class Footprint {
   /** Memory that is no part of the result: fields that wait, and what plugins have charged. */
@@ -32,6 +40,8 @@ export class Footprint {
   private readonly owner: Owner;
   private readonly load: Load;
   private kind: Kind | undefined = undefined;
+  /** Set if its kind was heavy when it came. */
+  private variant: { readonly of: Kind; readonly id: number; isSlow: boolean } | undefined = undefined;
   private unmeasured = 0;
   private chargedBytes = 0;
   private lastTurn = -1;
@@ -51,7 +61,10 @@ export class Footprint {
   /** True while it must not grow, because unread replies or a larger execution need the memory. */
   get isHeldBack(): boolean {
     const { heap, memory } = this.load;
-    return heap.isNotable(this.counted) && (memory.isBackedUp || heap.isBehindLarger(this.counted));
+    return (
+      heap.isNotable(this.counted) &&
+      (memory.isTooBackedUpFor(this.bytes) || heap.isBehindLarger(this.counted))
+    );
   }
 
   /** True if pausing it too, with all that its resolvers have loaded, could fill the heap. */
@@ -60,10 +73,15 @@ export class Footprint {
   }
 
   /** Starts the work when requests with this signature may start, and learns from it. A request is admitted once. */
-  admit<T>(signature: number, isQuery: boolean, work: () => MaybePromise<T>): MaybePromise<T> {
+  admit<T>(request: Admitted, isQuery: boolean, work: () => MaybePromise<T>): MaybePromise<T> {
     if (this.kind) return work();
-    const kind = this.load.kinds.get(signature);
-    const turn = this.load.admission.execution(this.owner, kind, isQuery);
+    const kind = this.load.kinds.get(request.signature);
+    const variant = (this.variant = kind.isHeavy
+      ? { of: kind, id: request.variant, isSlow: false }
+      : undefined);
+    // Apart from its kind, which would otherwise seem light to the heavy variants too.
+    if (variant && kind.isLight(variant.id)) return this.start(new Kind(), work);
+    const turn = this.load.admission.execution(this.owner, kind, variant?.id, isQuery);
     return turn ? turn.then(() => this.start(kind, work)) : this.start(kind, work);
   }
 
@@ -102,7 +120,10 @@ export class Footprint {
   }
 
   noteEnd(): void {
-    this.kind!.noteEnd(Math.max(this.bytes, this.counted.responseBytes));
+    const { variant } = this;
+    const bytes = Math.max(this.bytes, this.counted.responseBytes);
+    this.kind!.noteEnd(bytes);
+    variant?.of.noteVariant(variant.id, bytes < HEAVY.bytes && !variant.isSlow && !this.counted.isStopped);
   }
 
   private start<T>(kind: Kind, work: () => T): T {
@@ -114,7 +135,9 @@ export class Footprint {
     try {
       return work();
     } finally {
-      kind.noteRun(performance.now() - startTime);
+      const ms = performance.now() - startTime;
+      kind.noteRun(ms);
+      if (this.variant) this.variant.isSlow = ms >= HEAVY.ms;
     }
   }
 }

@@ -5,11 +5,13 @@ import { isObject } from '../../values/guards.js';
 
 /** From either of these, a request is heavy and waits for its turn. */
 export const HEAVY = { bytes: 512 * 1024, ms: 2 };
-/** Until the first of a kind has finished, this many may start in each period. */
-const TRIAL = { starts: 10, periodMs: 20 };
+/** Until the first of a kind has finished, this many may start in each period, and `growth` times as many in the next. */
+const TRIAL = { starts: 10, periodMs: 20, growth: 1.15 };
 /** One light request does not prove a heavy kind harmless, so its size fades by this factor each time. */
 const FADING = 0.75;
 const MOST_KINDS = 2000;
+const MOST_VARIANTS = 100;
+const VARIANT_TEXT_LENGTH = 4096;
 const LOOK_AT = { levels: 3, members: 16 };
 
 /** The requests that select the same lists and objects, with numbers of about the same size in their arguments. */
@@ -20,7 +22,13 @@ export class Kind {
   /** How many in a row ran for long before they first waited. One alone may have met a collection or the compiler. */
   #slowRuns = 0;
   /** Undefined once one has finished. */
-  #trial: { endsAt: number; starts: number } | undefined = { endsAt: 0, starts: 0 };
+  #trial: { endsAt: number; starts: number; most: number } | undefined = {
+    endsAt: 0,
+    starts: 0,
+    most: TRIAL.starts,
+  };
+  /** The variants that were light when they last ran, though their kind is heavy. */
+  readonly #lightVariants = new Set<number>();
 
   get isHeavy(): boolean {
     return this.bytes >= HEAVY.bytes || this.#slowRuns > 1;
@@ -29,14 +37,28 @@ export class Kind {
   /** A burst of an unknown kind starts gradually, since all of it may turn out heavy at the same moment. */
   get isTrialFull(): boolean {
     const trial = this.#trial;
-    return trial !== undefined && trial.starts >= TRIAL.starts && performance.now() < trial.endsAt;
+    return trial !== undefined && trial.starts >= trial.most && performance.now() < trial.endsAt;
   }
 
   noteStart(now: number): void {
     this.running++;
-    if (!this.#trial) return;
-    if (now < this.#trial.endsAt) this.#trial.starts++;
-    else this.#trial = { endsAt: now + TRIAL.periodMs, starts: 1 };
+    const trial = this.#trial;
+    if (!trial) return;
+    if (now < trial.endsAt) trial.starts++;
+    else {
+      const most = trial.starts < trial.most ? trial.most : trial.most * TRIAL.growth;
+      this.#trial = { endsAt: now + TRIAL.periodMs, starts: 1, most };
+    }
+  }
+
+  isLight(variant: number): boolean {
+    return this.#lightVariants.has(variant);
+  }
+
+  noteVariant(variant: number, isLight: boolean): void {
+    const light = this.#lightVariants;
+    light.delete(variant);
+    if (isLight && light.add(variant).size > MOST_VARIANTS) light.delete(light.values().next().value!);
   }
 
   noteRun(ms: number): void {
@@ -78,6 +100,18 @@ export function signatureOfField({ name, arguments: given }: FieldNode): number 
 export function signatureOf(document: number, operationName: unknown, variables: unknown): number {
   const named = typeof operationName === 'string' ? mix(document, signatureOfText(operationName)) : document;
   return mix(named, signatureOfValue(variables, LOOK_AT.levels));
+}
+
+/** Tells apart the requests of one kind by their text and strings, since one tenant or search may have far more rows. */
+export function variantOf(text: string, variables: unknown, levels = LOOK_AT.levels): number {
+  let variant = signatureOfText(text.slice(0, VARIANT_TEXT_LENGTH));
+  if (!isObject(variables) || levels === 0) return variant;
+  let left = LOOK_AT.members;
+  for (const value of Array.isArray(variables) ? variables : Object.values(variables)) {
+    if (left-- === 0) break;
+    variant = mix(variant, variantOf(isObject(value) ? '' : String(value), value, levels - 1));
+  }
+  return variant;
 }
 
 export function signatureOfText(text: string): number {

@@ -28,7 +28,12 @@ export class Memory {
     return this.charged[use] + more > this.heapBytes * share;
   }
 
-  /** While this is true, large results are not started and streams send only to readers who keep up. */
+  /** Whether a result of this size must wait for unread replies. The largest wait first, and leave room for the rest. */
+  isTooBackedUpFor(bytes: number): boolean {
+    return this.exceeds(Use.Reply, bytes > this.heapBytes / 64 ? 1 / 4 : 3 / 8);
+  }
+
+  /** While this is true, stalled readers are cut off, and streams send only to readers who keep up. */
   get isBackedUp(): boolean {
     return this.exceeds(Use.Reply, 1 / 4);
   }
