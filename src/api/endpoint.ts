@@ -69,7 +69,7 @@ export async function createEndpoint(
   const hot = compile ? new HotOperations(compile === 'always') : undefined;
   const service = new Service(new Stages(project, options, hot, walksValidation));
 
-  const stalls = new StallWatch();
+  const stalls = new StallWatch(service);
   const http = new HttpHandler(service, stalls, options, hosts);
   const upgrades = new Upgrades(service, stalls, { cors: http.cors, hosts }, http.notices);
   const direct = new DirectCalls(service, new StandIns());

@@ -43,13 +43,11 @@ export class Shutdown {
     const serverClosed = new Promise((resolve) => server.close(resolve));
     this.#service.drain();
     // The server knows of requests that are still in earlier middleware, and the endpoint of those whose clients have left.
-    if (
-      await settlesWithin(
-        options.drainMs ?? DRAIN_MS,
-        serverClosed.then(() => this.close()),
-      )
-    )
-      return true;
+    const drained = serverClosed
+      .then(() => this.#service.close())
+      .then(() => Promise.all(this.#service.stragglers))
+      .then(() => this.#closePlugins());
+    if (await settlesWithin(options.drainMs ?? DRAIN_MS, drained)) return true;
     this.#service.cut();
     server.closeAllConnections();
     await settlesWithin(LAST_CHANCE_MS, this.#closePlugins());

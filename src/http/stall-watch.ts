@@ -8,6 +8,8 @@ const TICK_MS = 2500;
  * has been seen to read gets longer.
  */
 const PATIENCE_MS = { sender: 5000, reader: 15_000, provenReader: 60_000 };
+/** At shutdown, so that one who has stopped does not use up the whole time that the others have to finish. */
+const LAST_PATIENCE_MS = { sender: 5000, reader: 5000, provenReader: 15_000 };
 /** How long a reader may stand still and yet fetch the error that ended its stream. */
 export const LINGER_MS = 90_000;
 
@@ -35,7 +37,12 @@ type CountingSocket = Socket & { _handle?: { bytesWritten?: number; writeQueueSi
 /** Tells slow clients from those that have stopped. It has a timer only while it has peers. */
 export class StallWatch {
   readonly #peers = new Map<Peer, Progress | undefined>();
+  readonly #service: { readonly isClosing: boolean };
   #timer: NodeJS.Timeout | undefined;
+
+  constructor(service: { readonly isClosing: boolean }) {
+    this.#service = service;
+  }
 
   /** Watches the peer until its owner's delivery ends. */
   add(peer: Peer, owner: Owner): void {
@@ -51,6 +58,7 @@ export class StallWatch {
   }
 
   #tick(): void {
+    const patienceMs = this.#service.isClosing ? LAST_PATIENCE_MS : PATIENCE_MS;
     let queues: ReturnType<typeof readSendQueues> | undefined;
     for (const [peer, progress] of this.#peers) {
       const { awaited: role, socket } = peer;
@@ -69,7 +77,7 @@ export class StallWatch {
       progress.hasMoved ||= hasMoved;
       progress.stillMs = hasMoved ? 0 : progress.stillMs + TICK_MS;
       peer.isStalled =
-        progress.stillMs >= PATIENCE_MS[role === 'reader' && progress.hasMoved ? 'provenReader' : role];
+        progress.stillMs >= patienceMs[role === 'reader' && progress.hasMoved ? 'provenReader' : role];
       if (peer.isStalled) peer.onStall(progress.stillMs);
     }
   }

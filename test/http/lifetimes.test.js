@@ -28,7 +28,7 @@ function optionsWith(events) {
         fails: () => null,
       },
       Row: { late: async ({ id }) => id },
-      Mutation: { store: (_, { file, ms }) => sleep(ms, file.size) },
+      Mutation: { store: (_, { file, ms }) => sleep(ms, file.filename.length) },
       Subscription: {
         said: { subscribe: (_, { ms }) => sleep(ms).then(() => events.subscribe('said')), resolve: String },
       },

@@ -29,7 +29,7 @@ async function closeBoth(endpoint, server) {
 }
 
 /** `log` has 'write' for each mutation and 'closed' for the plugin's `onClose`, in their order. */
-async function shop(t, open = ourListen, before = []) {
+async function shop(t, open = ourListen, before = [], more = {}) {
   const log = [];
   const signals = [];
   const endpoint = await graphfold({
@@ -40,9 +40,10 @@ async function shop(t, open = ourListen, before = []) {
       report: () => 'x'.repeat(REPORT_BYTES),
       hang: (_args, { signal }) => new Promise(() => signals.push(signal)),
       write: ({ ms }) => sleep(ms).then(() => log.push('write')),
-      store: ({ file }) => (log.push('write'), file.size),
+      store: ({ file }) => (log.push('write'), file.filename.length),
     },
     plugins: [uploads(), { name: 'log', onClose: () => void log.push('closed') }],
+    ...more,
   });
   const server = await open(express().use('/graphql', ...before, endpoint));
   endpoint.attach(server);
@@ -140,6 +141,25 @@ test("a WebSocket's mutation is answered before it closes", async (t) => {
       ['write', 'closed'],
     ],
   );
+});
+
+test('a mutation that has timed out ends before the plugins close', async (t) => {
+  const { endpoint, server, log } = await shop(t, ourListen, [], { limits: { timeoutMs: 20 } });
+  assert.deepEqual(codesOf(await endpoint.execute({ query: 'mutation { write(ms: 300) }' })), [
+    'LIMIT_EXCEEDED',
+  ]);
+  assert.deepEqual([await endpoint.shutDown(server), log], [true, ['write', 'closed']]);
+});
+
+test('a reader that has stopped is cut off well before the deadline', async (t) => {
+  t.mock.timers.enable({ apis: ['setInterval'] });
+  const { endpoint, server, url } = await shop(t);
+  rawClient(t, url, getText('{ report }'));
+  await until(() => endpoint.usage().bytes > REPORT_BYTES / 2);
+  await sleep(500);
+  const stopped = endpoint.shutDown(server);
+  for (let tick = 0; tick < 3; tick++) await sleep(20, t.mock.timers.tick(2500));
+  assert.equal(await stopped, true);
 });
 
 test('at the deadline the rest is cut and aborted, and the plugins still close, once', async (t) => {
