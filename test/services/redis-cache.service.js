@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { connect as connectTo, createServer } from 'node:net';
 import { test } from 'node:test';
 import { checkEvictions, serveShop } from '../support/cached-shop.js';
-import { connect, freePort, startCluster, startRedis } from '../support/redis.js';
+import { connect, freePort, startCluster, startRedis, succeeds } from '../support/redis.js';
 import { until } from '../support/server.js';
 
 const BOOK = '{ book(id: 1) { id title } }';
@@ -85,4 +87,69 @@ test('while Redis is down the cache is bypassed, and its evictions are made up f
   assert.equal(await one.isHit(BOOK), false);
   back.thaw();
   await until(() => one.isHit(BOOK));
+});
+
+const SAVE = 'mutation { save(id: 1, title: "New") { id } }';
+const titleAt = async (shop) => (await shop.ask(BOOK)).data.book.title;
+
+test('a full Redis stores no more, and still evicts', async (t) => {
+  const { url, client } = await startRedis(t, await freePort());
+  const [one, two] = await replicas(t, url);
+  await until(() => two.isHit(BOOK));
+  await client.config('SET', 'maxmemory', '1');
+  const places = await client.hget(HASH, 'last');
+  await one.ask('{ author { id } }');
+  await one.ask(SAVE);
+  assert.deepEqual([await titleAt(two), await client.hget(HASH, 'last')], ['New', places]);
+});
+
+for (const isSurvived of [true, false]) {
+  test(`an older snapshot brings no evicted result back, for a replica that is ${isSurvived ? 'still there' : 'new'}`, async (t) => {
+    t.mock.method(console, 'error', () => {});
+    const server = await startRedis(t, await freePort());
+    const books = new Map();
+    const start = () => serveShop(t, { store: connect(t, server.url).cacheStore }, { books });
+    const first = await start();
+    await until(() => first.isHit(BOOK));
+    await server.client.save();
+    await first.ask(SAVE);
+    await server.kill();
+    const { client } = await server.restart();
+    await until(() => succeeds(client.exists(HASH)));
+    assert.equal(await client.exists(HASH), 1);
+    const shop = isSurvived ? first : await start();
+    books.get('1').title = 'New';
+    await until(() => shop.isHit(BOOK));
+    assert.equal(await titleAt(shop), 'New');
+  });
+}
+
+test('after a failover the links follow the address to the new primary', async (t) => {
+  t.mock.method(console, 'error', () => {});
+  const [old, next] = [await startRedis(t, await freePort()), await startRedis(t, await freePort())];
+  let primary = old;
+  const address = createServer((from) => {
+    const to = connectTo(primary.port, '127.0.0.1');
+    for (const socket of [from, to])
+      socket.on('error', () => {}).on('close', () => [from, to].forEach((end) => end.destroy()));
+    from.pipe(to).pipe(from);
+  });
+  await once(address.listen(0, '127.0.0.1'), 'listening');
+  t.after(() => address.close());
+  const backend = connect(t, `redis://127.0.0.1:${address.address().port}`);
+  const shop = await serveShop(t, { store: backend.cacheStore });
+  backend.hear('news');
+  await Promise.all([until(() => shop.isHit(BOOK)), old.listeners('graphfold:topic:news', 1)]);
+
+  primary = next;
+  await old.client.replicaof('127.0.0.1', await freePort());
+  assert.equal(await shop.isHit(BOOK), false);
+  await Promise.all([until(() => shop.isHit(BOOK)), next.listeners('graphfold:topic:news', 1)]);
+  assert.equal(await next.client.exists(HASH), 1);
+
+  // With no write to be refused, the next ping finds it out.
+  await old.client.replicaof('NO', 'ONE');
+  primary = old;
+  await next.client.replicaof('127.0.0.1', await freePort());
+  await old.listeners('graphfold:topic:news', 1);
 });

@@ -21,12 +21,15 @@ const COMMON = `
 const AS_PRIMARY = `redis.call('HDEL', KEYS[1], '')`;
 
 // A server that has restarted or taken over may lack the latest evictions, so all that was stored before is dropped.
-// ARGV[3] names the server at the first read on a connection, and ARGV[4] says that this process has lost an earlier one.
+// ARGV[3] is given at the first read on a connection: "lost" if this process has lost an earlier one, or else "new".
 const READ = `${COMMON}
   ${AS_PRIMARY}
-  if ARGV[3] and (ARGV[4] or redis.call('HGET', hash, 'server') ~= ARGV[3]) then
-    redis.call('HSET', hash, 'epoch', ARGV[2], 'server', ARGV[3], 'floor', redis.call('HINCRBY', hash, 'clock', 1))
-    keepFor(3600000)
+  if ARGV[3] then
+    local server = string.match(tostring(redis.pcall('INFO', 'server')), 'run_id:(%w+)') or ''
+    if ARGV[3] == 'lost' or redis.call('HGET', hash, 'server') ~= server then
+      redis.call('HSET', hash, 'epoch', ARGV[2], 'server', server, 'floor', redis.call('HINCRBY', hash, 'clock', 1))
+      keepFor(3600000)
+    end
   end
   local epoch, clock, about = unpack(redis.call('HMGET', hash, 'epoch', 'clock', 'a:' .. ARGV[1]))
   if not epoch then
@@ -108,8 +111,7 @@ export class RedisCacheStore implements SharedCacheStore {
   async read(key: string): ReturnType<SharedCacheStore['read']> {
     const reply = await this.#connection.run('Reading from the cache', this.#hash, async (client) => {
       const { stream } = client;
-      const server = (client as { serverInfo?: { run_id?: string } }).serverInfo?.run_id ?? '';
-      const check = stream === this.#socket ? [] : this.#socket ? [server, 'lost'] : [server];
+      const check = stream === this.#socket ? [] : [this.#socket ? 'lost' : 'new'];
       const answer = await client.callBuffer('eval', READ, 1, this.#hash, key, randomUUID(), ...check);
       this.#socket = stream;
       return answer;

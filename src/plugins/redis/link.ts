@@ -36,6 +36,7 @@ export class Link {
   readonly #pings: NodeJS.Timeout;
   #firstAttempt: Promise<unknown> | undefined;
   #isDown = false;
+  #isPrimary = false;
 
   constructor(url: string, { connection, onError }: LinkSettings, name = 'Redis') {
     const client = (this.client = new Redis(url, {
@@ -57,7 +58,10 @@ export class Link {
       this.#reportDown(messageOf(error) || String((error as NodeJS.ErrnoException).code)),
     );
     client.on('reconnecting', () => this.#reportDown('the connection was lost.'));
-    client.on('ready', () => (this.#isDown = false));
+    client.on('ready', () => {
+      this.#isDown = this.#isPrimary = false;
+      this.#checkRole();
+    });
     this.#pings = setInterval(() => this.#ping(), PING_MS).unref();
     if (client.status !== 'wait') void this.open();
   }
@@ -97,10 +101,16 @@ export class Link {
     if (!this.isReady) return;
     const { stream } = this.client;
     this.client.ping().catch((error: unknown) => isRefusal(error) || stream.destroy());
-    if (this.onDemoted && (this.client as { serverInfo?: { role?: string } }).serverInfo?.role === 'master')
-      this.client
-        .info('replication')
-        .then((text) => text.includes('role:slave') && this.onDemoted!(), ignore);
+    this.#checkRole();
+  }
+
+  #checkRole(): void {
+    if (!this.onDemoted) return;
+    this.client.info('replication').then((text) => {
+      const wasPrimary = this.#isPrimary;
+      this.#isPrimary = !text.includes('role:slave');
+      if (wasPrimary && !this.#isPrimary) this.onDemoted!();
+    }, ignore);
   }
 
   #reportDown(cause: string): void {
