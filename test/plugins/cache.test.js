@@ -71,8 +71,12 @@ test('an entry ages and expires, and its ETag spares the body', async (t) => {
 });
 
 test('keys hold the operation, its variables and the audience', async (t) => {
+  // Whatever it was parsed from, its JSON is the same.
+  class Hidden {
+    toJSON = () => '***';
+  }
   const parseValue = (value) =>
-    value === 'map' ? new Map() : value === 'big' ? 1n : value === 'date' ? new Date(0) : value;
+    /^hidden/.test(value) ? new Hidden() : value === 'big' ? 1n : value === 'date' ? new Date(0) : value;
   const shop = await serveShop(t, undefined, {
     resolvers: { Any: { parseValue } },
     typeDefs: 'extend type Book { margin: Int @visible(to: ["staff"]) }',
@@ -87,6 +91,8 @@ test('keys hold the operation, its variables and the audience', async (t) => {
     undefined,
     [1],
     { 0: 1 },
+    'hidden 1',
+    'hidden 2',
     'date',
     new Date(0).toISOString(),
     'x'.repeat(200),
@@ -95,7 +101,6 @@ test('keys hold the operation, its variables and the audience', async (t) => {
   for (const expected of [false, true]) {
     for (const value of values) assert.equal(await shop.isHit(query, { value }), expected, String(value));
     assert.equal(await shop.isHit(query, { value: 1 }, { 'x-audience': 'staff' }), expected);
-    assert.equal(await shop.isHit(query, { value: 'map' }), false);
   }
   assert.equal(
     (await shop.get({ query: BOOK }, { 'x-audience': 'staff' })).headers.get('cache-control'),

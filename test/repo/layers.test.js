@@ -88,3 +88,12 @@ test("only graphql/ reaches into graphql's files or asks for its version", () =>
     [],
   );
 });
+
+test('only plugins/auth knows the name of its directive', () => {
+  const codeOf = (file) => textOf(file).replace(/\/\*[^]*?\*\/|\/\/ .*/g, '');
+  assert.deepEqual(
+    FILES.filter((file) => !file.startsWith('plugins/auth/') && /@auth\b|['"]auth['"]/.test(codeOf(file))),
+    // It names the plugin to install for each unknown directive, and enforces nothing.
+    ['sdl/plugin-directives.ts'],
+  );
+});

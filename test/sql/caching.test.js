@@ -30,7 +30,7 @@ const SCHEMA = `
 const serveCached = (t) =>
   serveTables(t, MUSIC, SCHEMA, {
     plugins: [
-      cache({ session: ({ user }) => user.id }),
+      cache({ session: ({ user }) => user.id, publicWithCredentials: true }),
       auth({ user: (req) => ({ id: req.headers['x-user'] ?? '1' }) }),
     ],
     sql: { rows: { own: ({ context }) => ({ artistId: { eq: context.user.id } }), listed: () => true } },
