@@ -305,3 +305,22 @@ test("beside sql(), auth() and cache(), and exact for sql's numbers", async (t) 
     });
   }
 });
+
+testOnEachPath(
+  'an operation is checked once, and errorMessage replaces the words of a rule',
+  async (_t, start) => {
+    let calls = 0;
+    const { ask } = await start({
+      typeDefs:
+        'type Query { echo(text: String @constraint(format: "short", errorMessage: "Keep it short.")): String }',
+      rootValue: { echo: ({ text }) => text },
+      plugins: [constraints({ formats: { short: (text) => ++calls > 0 && text.length < 3 } })],
+    });
+    assert.deepEqual([await ask('{ echo(text: "a") }'), calls], [{ data: { echo: 'a' } }, 1]);
+    const [{ message, extensions }] = (await ask('{ echo(text: "long") }')).errors;
+    assert.deepEqual(
+      [message, extensions.failures[0].message],
+      ['Invalid input: echo.text: Keep it short.', 'Keep it short.'],
+    );
+  },
+);

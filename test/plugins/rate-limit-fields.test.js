@@ -260,3 +260,26 @@ test('a plugin with nothing to limit is warned of', async (t) => {
   const options = { typeDefs: 'type Query { a: Int }', rootValue: { a: 1 }, plugins: [rateLimit()] };
   assert.match((await withWarnings(t, {}, options)).warnings, /limits nothing/);
 });
+
+test('spellings of a number or a UUID share a count, as do values that a handler makes equal', async (t) => {
+  let handled = 0;
+  const { ask } = await serve(t, {
+    typeDefs: `directive @digits on ARGUMENT_DEFINITION
+      type Query { byId(id: ID): Int ${limit(1, 'by: "id"')}  byPhone(phone: String @digits): String ${limit(1, 'by: "phone"')} }`,
+    rootValue: { byId: 1, byPhone: ({ phone }) => phone },
+    directives: { digits: { input: () => (text) => (handled++, text.replace(/\D/g, '')) } },
+    plugins: [rateLimit()],
+  });
+  const uuid = 'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11';
+  for (const [first, ...others] of [
+    ['7', '007', '+7', '7.0', '7e0', '0x7'],
+    [uuid, `{${uuid}}`, uuid.replaceAll('-', '')],
+    ['9007199254740993'],
+    ['9007199254740992'],
+  ]) {
+    assert.equal(codesOf(await ask(`{ byId(id: "${first}") }`)), undefined, first);
+    for (const id of others) assert.deepEqual(codesOf(await ask(`{ byId(id: "${id}") }`)), LIMITED, id);
+  }
+  assert.deepEqual([await ask('{ byPhone(phone: "12-34") }'), handled], [{ data: { byPhone: '1234' } }, 1]);
+  assert.deepEqual(codesOf(await ask('{ byPhone(phone: "(12) 3/4") }')), LIMITED);
+});
