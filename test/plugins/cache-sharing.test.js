@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { MapperKind, mapSchema } from '@graphql-tools/utils';
 import { graphfold, guard } from 'graphfold';
 import { auth } from 'graphfold/auth';
@@ -66,6 +67,29 @@ for (const [name, restrict] of Object.entries({
     assert.doesNotMatch((await headersFor(ANN))[0], /public/);
   });
 }
+
+test('those who wait for a first execution are not given its answer if it turns out private', async (t) => {
+  const resolve = (_root, _args, given, info) => (
+    info.cacheControl.setCacheHint({ scope: 'PRIVATE' }),
+    sleep(100, byWho(given))
+  );
+  const { ask } = await oneField(t, resolve, { session: byWho });
+  const together = await Promise.all([ANN, BOB].map((headers) => ask('{ a }', {}, headers)));
+  assert.deepEqual(
+    together.map(({ data }) => data.a),
+    ['ann', 'bob'],
+  );
+});
+
+test('an answer that sets a cookie is not kept even for its own session', async (t) => {
+  const { answers } = await oneField(
+    t,
+    (_root, _args, { res }) => (res.cookie('seen', '1'), 'a'),
+    { session: byWho },
+    PRIVATE,
+  );
+  assert.deepEqual(await answers(ANN, ANN), [['a', 'a'], 2]);
+});
 
 test('a hint at run time keeps an answer for its session, and may shorten its life', async (t) => {
   const resolve = (_root, _args, given, info) => (

@@ -278,7 +278,9 @@ for (const place of ['context', 'earlier middleware']) {
       before: place === 'context' ? [] : [express.json(), wait],
     });
     for (let count = 1; count <= 2; count++) {
-      await ask('mutation { send }');
+      const { errors } = await ask('mutation { send }');
+      // The endpoint reads the address as the request reaches it, so there the first hang-up has been counted.
+      assert.equal(errors !== undefined, count === 2 && place === 'context');
       const { socket } = rawClient(
         t,
         url,
