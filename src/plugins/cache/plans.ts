@@ -1,7 +1,9 @@
-import { printSchemaWithDirectives } from '@graphql-tools/utils';
 import {
   getNamedType,
   isInputObjectType,
+  print,
+  printSchema,
+  type ConstDirectiveNode,
   type GraphQLObjectType,
   type GraphQLSchema,
   type OperationDefinitionNode,
@@ -57,7 +59,9 @@ export class Plans implements Judge {
     if (known.id !== undefined) return known.id;
     const { audience, query, operation: node } = operation;
     const parts = this.#build.cacheKeyParts.filter((part) => typeof part === 'string');
-    this.#fingerprint ??= digestOf(JSON.stringify([printSchemaWithDirectives(this.#schema), parts]));
+    this.#fingerprint ??= digestOf(
+      JSON.stringify([printSchema(this.#schema), appliedDirectivesOf(this.#schema), parts]),
+    );
     return (known.id = digestOf(JSON.stringify([this.#fingerprint, audience, node.name?.value, query])));
   }
 
@@ -86,6 +90,23 @@ export class Plans implements Judge {
   #knownOf({ operation }: PluginOperation): Known {
     return getOrCreate(this.#known, operation, (): Known => ({ plans: [] }));
   }
+}
+
+interface Part {
+  readonly name?: string;
+  readonly astNode?: { readonly directives?: readonly ConstDirectiveNode[] | undefined } | null | undefined;
+  readonly args?: readonly Part[];
+  getFields?(): Readonly<Record<string, Part>>;
+  getValues?(): readonly Part[];
+}
+
+/** What `printSchema` leaves out. */
+function appliedDirectivesOf(schema: GraphQLSchema): string {
+  const textOf = (part: Part): string => {
+    const members = Object.values(part.getFields?.() ?? part.getValues?.() ?? part.args ?? []) as Part[];
+    return `${part.name} ${part.astNode?.directives?.map(print).join(' ')} {${members.map(textOf).join()}}`;
+  };
+  return [schema as Part, ...Object.values<Part>(schema.getTypeMap())].map(textOf).join();
 }
 
 function isMarked({ isPrivate, types }: Needs): boolean {
