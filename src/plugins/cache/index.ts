@@ -28,6 +28,7 @@ import { Records, recordsChanged } from './tags.js';
 import { RunTimeHints } from './watch.js';
 
 export type { CacheEntry, CacheLookup, CacheStore, CacheWrite } from './store.js';
+export type { CacheControl } from './watch.js';
 
 export interface CacheOptions<Context = unknown> {
   /** Shares results between replicas. By default each process keeps its own. */

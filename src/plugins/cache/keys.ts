@@ -10,6 +10,10 @@ const LONGEST_PLAIN = 100;
 /** These differ between two tokens of one user, and say nothing of what that user may see. */
 const PASSING_CLAIMS: unknown[] = ['exp', 'iat', 'nbf', 'jti'];
 
+/** Headers that browsers and proxies send by themselves, and that say nothing of who is asking. */
+const IMPERSONAL =
+  /^(accept.*|cache-control|connection|content-.*|dnt|forwarded|host|if-.*|origin|pragma|priority|referer|sec-.*|te|user-agent|via|x-forwarded-.*|x-real-ip)$/;
+
 type Part = (context: unknown) => unknown;
 
 export interface KeySettings {
@@ -48,7 +52,7 @@ export class Keys {
     if (!mayBePrivate && this.#parts.length === 0)
       return { key: keyOf(id, operation, vary, []), isPrivate: false, vary };
 
-    const read = watchHeaders(req);
+    const read = watchHeaders(operation);
     return andThen(mayBePrivate ? session?.(context) : undefined, (who) => {
       const isKnown = isSession(who);
       const isOwn = needs.isPrivate || isKnown;
@@ -57,16 +61,19 @@ export class Keys {
         const headers = isOwn ? [...vary, ...plan.headers] : vary;
         const key =
           parts && keyOf(id, operation, headers, isOwn ? [who, userKeyOf(context), ...parts] : parts);
-        // An HTTP cache can tell apart only what a header shows.
-        const isPrivate = isOwn || (parts?.some((part) => part !== null) ?? true);
-        const known = [...new Set([...headers, ...read])];
-        const isUnexplained =
-          isPrivate &&
-          (isKnown || !isOwn) &&
-          known.length === 0 &&
-          !headersOf(req).authorization &&
-          !headersOf(req).cookie;
-        return { key, isPrivate, vary: isUnexplained ? ['*'] : known };
+        const named = [...new Set([...headers, ...read])];
+        // What `context` has read is not known, so an HTTP cache must allow for any header that may have been.
+        const isUnexplained = this.#parts.length > 0 && named.length === 0;
+        const suspects =
+          isOwn && req.method !== 'POST'
+            ? Object.keys(headersOf(req)).filter((name) => !IMPERSONAL.test(name))
+            : [];
+        const all = [...new Set([...named, ...suspects])];
+        return {
+          key,
+          isPrivate: isOwn || this.#parts.length > 0,
+          vary: isUnexplained || (isKnown && all.length === 0) ? ['*'] : all,
+        };
       });
     });
   }

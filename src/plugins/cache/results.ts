@@ -111,21 +111,18 @@ export class Results {
     const { operation, plan } = query;
     const { delegated } = this.#settings;
     const [madeAt, delegatedCount, knownHeaders] = [Date.now(), delegated.count, new Set(plan.headers)];
-    const [hints, read, response] = [
-      new RunTimeHints(),
-      watchHeaders(operation.req),
-      watchResponse(operation.res),
-    ];
+    const [hints, read, hasSetOwn] = [new RunTimeHints(), watchHeaders(operation), watchResponse(operation)];
     operation.addToInfo({ cacheControl: hints.cacheControl });
     return andThen(query.execute(), (result) => {
       if (delegated.count > delegatedCount)
         hints.restrict({ maxAge: delegated.maxAge, scope: delegated.isPrivate ? 'PRIVATE' : undefined });
       if (result.errors || hints.maxAge === 0) return result;
       const entry = { json: bytesOf(result), madeAt, maxAge: Math.min(query.needs.maxAge, hints.maxAge) };
-      const isPrivate = query.needs.isPrivate || hints.isPrivate || response.isOwn;
+      const isOwn = hasSetOwn();
+      const isPrivate = query.needs.isPrivate || hints.isPrivate || isOwn;
       const unknown = isPrivate ? [...read].filter((name) => !knownHeaders.has(name)) : [];
       const isStorable =
-        query.needs.isStorable && !response.isOwn && plan.headers.size + unknown.length <= MOST_HEADERS;
+        query.needs.isStorable && !isOwn && plan.headers.size + unknown.length <= MOST_HEADERS;
       if (isStorable) for (const name of unknown) plan.headers.add(name);
       plan.mayBePrivate ||= hints.isPrivate;
       const isAsExpected =
@@ -159,7 +156,6 @@ export class Results {
       (!this.#settings.publicWithCredentials &&
         (Boolean(user) || CREDENTIALS.some((name) => headersOf(req)[name])));
     const vary = place.vary.filter((name) => !isPrivate || (name !== 'authorization' && name !== 'cookie'));
-    if (isPrivate && !vary.includes('x-api-key') && headersOf(req)['x-api-key']) vary.push('x-api-key');
     return { json, age, maxAge: Math.min(maxAge, needs.maxAge, allowed), isPrivate, vary };
   }
 }

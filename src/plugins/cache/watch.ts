@@ -1,10 +1,18 @@
 // What an execution does that makes its answer less shareable than the schema says.
-import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:http';
+import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import { defaultFieldResolver, isIntrospectionType, isObjectType, type GraphQLSchema } from 'graphql';
+import type { PluginOperation } from '../../index.js';
+import { isRecord } from '../../plugin.js';
 
 interface Hint {
   readonly maxAge?: number | undefined;
   readonly scope?: string | undefined;
+}
+
+/** What the plugin adds to each resolver's `info`, as Apollo Server does. */
+export interface CacheControl {
+  /** Makes the whole answer private, or shortens its life. */
+  setCacheHint(hint: { readonly maxAge?: number; readonly scope?: 'PUBLIC' | 'PRIVATE' }): void;
 }
 
 const UNWATCHED = Symbol('unwatched');
@@ -56,7 +64,8 @@ function noHint(): Hint {
 }
 
 /** The names of the headers that are read from `req.headers` from now on. */
-export function watchHeaders(req: IncomingMessage): ReadonlySet<string> {
+export function watchHeaders({ req, context }: PluginOperation): ReadonlySet<string> {
+  const { headers: before } = req;
   const read = new Set<string>();
   const unwatched = headersOf(req);
   const note = (name: string | symbol): void => {
@@ -67,6 +76,9 @@ export function watchHeaders(req: IncomingMessage): ReadonlySet<string> {
       name === UNWATCHED ? unwatched : (note(name), Reflect.get(headers, name) as unknown),
     has: (headers, name) => (note(name), name in headers),
   });
+  // A context often has the same object, as in `{ headers: req.headers }`.
+  if (isRecord(context) && Object.getOwnPropertyDescriptor(context, 'headers')?.value === before)
+    Reflect.set(context, 'headers', req.headers);
   return read;
 }
 
@@ -75,16 +87,27 @@ export function headersOf({ headers }: IncomingMessage): IncomingHttpHeaders {
   return (Reflect.get(headers, UNWATCHED) as IncomingHttpHeaders | undefined) ?? headers;
 }
 
-/** Tells whether a cookie, or a Cache-Control that forbids sharing, is set from now on. */
-export function watchResponse(res: ServerResponse): { readonly isOwn: boolean } {
-  const seen = { isOwn: false };
+/** Gives a test of whether a cookie, or a Cache-Control that forbids sharing, has been set since now. */
+export function watchResponse({ req, res }: PluginOperation): () => boolean {
+  const session = sessionOf(req);
+  let isOwn = false;
   for (const method of ['setHeader', 'appendHeader'] as const) {
     const set = res[method]?.bind(res);
     res[method] = (name, value) => {
-      seen.isOwn ||=
+      isOwn ||=
         /^set-cookie$/i.test(name) || (/^cache-control$/i.test(name) && RESTRICTING.test(String(value)));
       return set(name, value as string);
     };
   }
-  return seen;
+  return () => isOwn || sessionOf(req) !== session;
+}
+
+/** Session middleware sets the cookie for a changed `req.session` only later, as the headers are written. */
+function sessionOf({ session }: IncomingMessage & { readonly session?: unknown }): unknown {
+  if (!isRecord(session)) return session;
+  try {
+    return JSON.stringify({ ...session, cookie: undefined });
+  } catch {
+    return Symbol();
+  }
 }
