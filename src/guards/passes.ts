@@ -71,14 +71,10 @@ export class Passes {
 }
 
 /** False if the transform has changed anything that a guard is given. */
-function isSameCall(
-  { call: outer, user, args: judgedArgs }: Pass,
-  [parent, args, context, info]: Call,
-): boolean {
+function isSameCall({ call: outer, user, args: judgedArgs }: Pass, [parent, args, context]: Call): boolean {
   return (
     outer[0] === parent &&
     outer[2] === context &&
-    outer[3]?.path.key === info.path.key &&
     user === userOf(context) &&
     isDeepStrictEqual(judgedArgs, snapshotOf(args))
   );
