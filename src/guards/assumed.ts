@@ -5,16 +5,22 @@ import { hasUserWithRole } from './demands.js';
 import type { Guard } from './guard.js';
 
 const SIGN_IN = /^(auth[nz]?|authed|authentic\w+|authori[sz]\w+)$/;
-const WORDS =
-  /^(acl|rbac|access|admins?|allow(ed)?|can|deny|guard(ed)?|log(ged)?in|logged|owner|perms?|permissions?|permit|polic(y|ies)|private|protect(ed)?|restrict(ed)?|roles?|scopes?|secured?|sign(ed)?in|signed|staff|superuser)$/;
+const STRONG =
+  /^(acl|rbac|admins?|allow(ed)?|can|deny|guard(ed)?|log(ged)?in|logged|perms?|permissions?|permit|private|protect(ed)?|restrict(ed)?|roles?|secured?|sign(ed)?in|signed|staff|superuser)$/;
+/** These are as common in names such as `@cachePolicy` and `@owner(team:)`. */
+const WEAK = /^(access|owner|polic(y|ies)|scopes?|user|token)$/;
+const DEMANDING = /^(is|has|in|only|needs?|must|check|ensure|require[sd]?)$/;
+const EXEMPTING = /^(skip|no|anonymous|public|optional)$/;
 const ARGUMENTS = /^(roles?|permissions?|polic(y|ies)|scopes|requires)$/;
 
 /** Judges by the words in its name, as in `@hasRole` or `@requireLogin`, and by the names of its arguments. */
 export function looksLikeGuard(use: DirectiveNode): boolean {
-  return (
-    wordsOf(use).some((word) => SIGN_IN.test(word) || WORDS.test(word)) ||
-    (use.arguments ?? []).some(({ name }) => ARGUMENTS.test(name.value))
-  );
+  const words = wordsOf(use);
+  const has = (pattern: RegExp): boolean => words.some((word) => pattern.test(word));
+  if (has(EXEMPTING)) return false;
+  if (has(SIGN_IN) || STRONG.test(words.at(-1)!) || (has(DEMANDING) && (has(STRONG) || has(WEAK))))
+    return true;
+  return words[0] === 'can' || (use.arguments ?? []).some(({ name }) => ARGUMENTS.test(name.value));
 }
 
 /**

@@ -85,7 +85,11 @@ export class GuardRegistry implements Guards {
   }
 
   undeclaredOn(field: Field): string[] {
-    return [...new Set(this.traces.of(field).past.flatMap(({ undeclared }) => undeclared))];
+    return [
+      ...new Set(
+        this.traces.of(field).future.flatMap(({ past }) => past.flatMap(({ undeclared }) => undeclared)),
+      ),
+    ];
   }
 
   /** Whether the part compares a field that is hidden, of a type that is not. */

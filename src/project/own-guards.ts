@@ -3,10 +3,12 @@ import {
   isInterfaceType,
   isIntrospectionType,
   isObjectType,
+  isSchema,
   type ConstDirectiveNode,
   type GraphQLSchema,
 } from 'graphql';
 import type { Report } from '../diagnostics/report.js';
+import { fieldsOf, objectTypesOf } from '../graphql/fields.js';
 import { assumeGuard, looksLikeGuard } from '../guards/assumed.js';
 import type { Guard } from '../guards/guard.js';
 import type { GuardRegistry } from '../guards/registry.js';
@@ -14,7 +16,7 @@ import { placeOf, type SchemaPart } from '../guards/traces.js';
 import type { ProjectBuild } from '../hooks/build.js';
 import type { Chains } from '../resolvers/middleware/chain.js';
 import type { Link } from '../resolvers/middleware/entries.js';
-import { isGuardRole } from '../resolvers/middleware/roles.js';
+import { isGuardRole, roleOf } from '../resolvers/middleware/roles.js';
 import type { Contribution } from '../resolvers/load/sources.js';
 import type { Middleware } from '../resolvers/types.js';
 import { declaredName, isDeclaration, nameOf } from '../sdl/nodes.js';
@@ -50,6 +52,29 @@ export class OwnGuards {
     }
   }
 
+  /** Runs the `transform` option. What it wraps, as graphql-shield does, counts as behind a handler. */
+  async transform(
+    schema: GraphQLSchema,
+    transform: NonNullable<ProjectOptions['transform']>,
+  ): Promise<GraphQLSchema> {
+    const before = new Set(
+      objectTypesOf(schema)
+        .flatMap(fieldsOf)
+        .map(({ resolve }) => resolve),
+    );
+    const result = await transform(schema);
+    const role = roleOf(transform);
+    // It does its own checks, of which all that is known is that they need the call.
+    const standIn = isGuardRole(role) ? { allowsCall: () => true } : undefined;
+    for (const field of isSchema(result) ? objectTypesOf(result).flatMap(fieldsOf) : []) {
+      if (!field.resolve || before.has(field.resolve)) continue;
+      const trace = this.#registry.traces.of(field);
+      if (standIn) this.#registry.add(field, standIn);
+      else if (!role) trace.undeclared = [...trace.undeclared, 'the "transform"'];
+    }
+    return result;
+  }
+
   /** Warns of directives that look like guards and that nothing enforces. Filters and caches heed those that something may. */
   assume(
     schema: GraphQLSchema,
@@ -68,12 +93,16 @@ export class OwnGuards {
     const claimed = new Set([...this.#registry.all].map(({ node }) => placeOf(node)));
     const unclaimed = suspects.filter(({ use }) => !claimed.has(placeOf(use)));
     for (const [name, group] of groupBy(unclaimed, ({ use }) => nameOf(use))) {
-      for (const { part, use } of group) this.#registry.add(part, assumeGuard(use));
-      if (this.#chains?.directives.has(name) || mayEnforce(name, contributions, options)) continue;
+      const isEnforced = this.#chains?.directives.has(name) || mayEnforce(name, contributions, options);
+      for (const { part, use } of group) {
+        const assumed = assumeGuard(use);
+        if (isEnforced || assumed.allowsCaller) this.#registry.add(part, assumed);
+      }
+      if (isEnforced) continue;
       report.warn(
         `Nothing enforces @${name}, so what it marks is open to everyone.`,
         group.map(({ use }) => use),
-        `Add the plugin that it belongs to, or implement it: directives: { ${name}: guard({ allowsCaller }) }.`,
+        `Add the plugin that it belongs to, or implement it: directives: { ${name}: guard({ allowsCaller }) }. If it is no guard, give it a handler in notAGuard().`,
       );
     }
   }

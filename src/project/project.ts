@@ -53,7 +53,7 @@ export async function loadProject(options: ProjectOptions, report: Report): Prom
   if (report.hasErrors) build.finish(finished);
   report.throwIfErrors();
   const remaining = stillUnserved(lacking);
-  const schema = options.transform ? await options.transform(finished) : finished;
+  const schema = options.transform ? await ownGuards.transform(finished, options.transform) : finished;
   if (options.transform || schema !== untransformed) checkReplacement(schema, context);
   // Before a guard wraps what is still a fallback.
   const unserved = remaining(schema);

@@ -6,7 +6,7 @@ import { cache } from 'graphfold/cache';
 import { currentBuild } from 'graphfold/plugin';
 import { rateLimit } from 'graphfold/rate-limit';
 import { uploads } from 'graphfold/uploads';
-import { defaultFieldResolver, GraphQLError } from 'graphql';
+import { defaultFieldResolver, execute, GraphQLError, parse } from 'graphql';
 import { testOnEachPath } from '../support/paths.js';
 import { withWarnings } from '../support/project.js';
 import { codesOf, serve } from '../support/server.js';
@@ -141,7 +141,16 @@ test('a directive that looks like a guard is reported unless something enforces 
     /Nothing enforces/,
   );
   assert.match(await warningsOf('auth', { plugins: [uploads()] }), /Nothing enforces/);
-  assert.equal(await warningsOf('author'), '');
+  for (const name of [
+    'author',
+    'owner',
+    'cachePolicy',
+    'accessLog',
+    'roleLabel',
+    'skipAuth',
+    'allowAnonymous',
+  ])
+    assert.equal(await warningsOf(name), '', name);
   assert.equal(
     await warningsOf('auth', {
       plugins: [{ name: 'own', finishSchema: (schema) => void schema.getDirective('auth') }],
@@ -167,6 +176,46 @@ test('an undeclared handler around a publicly cached field is warned of, by name
     /The cache gives Query\.a to every client without running @mark\./,
   );
   for (const declare of [guard, notAGuard]) assert.equal(await warningsOf(declare(() => onlyAdmins)), '');
+});
+
+test('a transform that wraps a publicly cached field is warned of, and as a guard has nothing stored', async (t) => {
+  const shield = (schema) =>
+    mapSchema(schema, {
+      [MapperKind.OBJECT_FIELD]: (field) => ({
+        ...field,
+        resolve: (...call) => onlyAdmins(() => 1, ...call),
+      }),
+    });
+  const optionsWith = (transform) => ({
+    typeDefs: 'type Query { a: Int @cacheControl(maxAge: 9) }',
+    context,
+    plugins: [cache()],
+    transform,
+  });
+  assert.match(
+    (await withWarnings(t, {}, optionsWith(shield))).warnings,
+    /gives Query\.a .* without running the "transform"/,
+  );
+  const { endpoint, warnings } = await withWarnings(t, {}, optionsWith(guard(shield)));
+  const dataFor = async (who) => (await endpoint.execute({ query: '{ a }', headers: { who } })).data;
+  assert.deepEqual([warnings, await dataFor('admin'), await dataFor('bob')], ['', { a: 1 }, { a: null }]);
+});
+
+test('a guard runs once though a transform delegates under another alias', async (t) => {
+  const transform = (inner) => {
+    const resolve = async (root, _args, contextValue) =>
+      (await execute({ schema: inner, document: parse('{ other: price }'), rootValue: root, contextValue }))
+        .data.other;
+    return mapSchema(inner, { [MapperKind.OBJECT_FIELD]: (field) => ({ ...field, resolve }) });
+  };
+  const middleware = { 'Query.price': guard(async (resolve) => (await resolve()) / 2) };
+  const { ask } = await serve(t, {
+    typeDefs: 'type Query { price: Int }',
+    rootValue: { price: 100 },
+    middleware,
+    transform,
+  });
+  assert.deepEqual(await ask('{ a: price b: price }'), { data: { a: 50, b: 50 } });
 });
 
 test('one plugin object has state of its own for each endpoint', async (t) => {

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { MapperKind, mapSchema } from '@graphql-tools/utils';
-import { graphfold, guard } from 'graphfold';
+import { graphfold, guard, notAGuard } from 'graphfold';
 import { auth } from 'graphfold/auth';
 import { cache } from 'graphfold/cache';
 import { currentBuild } from 'graphfold/plugin';
@@ -111,10 +111,10 @@ test('a hint is heard from behind a transform that delegates', async (t) => {
     info.cacheControl?.setCacheHint({ scope: 'PRIVATE' }),
     byWho(given)
   );
-  assert.deepEqual(await (await oneField(t, resolve, {}, { transform })).answers(ANN, BOB), [
-    ['ann', 'bob'],
-    2,
-  ]);
+  assert.deepEqual(
+    await (await oneField(t, resolve, {}, { transform: notAGuard(transform) })).answers(ANN, BOB),
+    [['ann', 'bob'], 2],
+  );
 });
 
 test('a private answer is kept by the headers that its resolvers read', async (t) => {
@@ -182,10 +182,54 @@ test('credentials make the header private, unless the user opts in', async (t) =
   assert.deepEqual([(await usual.headersFor({}))[0], await usual.answers()], ['max-age=60, public', [[], 1]]);
 });
 
-test('a session that no header explains varies on everything', async (t) => {
-  const options = { ...PRIVATE, context: ({ req }) => ({ who: req.headers.who }) };
-  const { headersFor } = await oneField(t, () => 'a', { session: ({ who }) => who }, options);
-  assert.match((await headersFor(ANN))[1], /\*/);
+test('Vary allows for the headers that only the context has read', async (t) => {
+  const options = {
+    ...PRIVATE,
+    context: ({ req }) => ({ who: req.headers.who, tenant: req.headers.tenant }),
+  };
+  const bySession = await oneField(t, () => 'a', { session: ({ who }) => who ?? 'by address' }, options);
+  assert.deepEqual(await bySession.headersFor({ ...ANN, cookie: '_ga=1' }), [
+    'max-age=60, private',
+    'Authorization, Cookie, who',
+  ]);
+  assert.match((await bySession.headersFor({}))[1], /\*/);
+  const byKey = await oneField(t, () => 'a', { key: ({ tenant }) => tenant }, { ...options, hint: HINT });
+  for (const headers of [{}, { tenant: 'a', cookie: '_ga=1' }])
+    assert.deepEqual(await byKey.headersFor(headers), ['max-age=60, private', 'Authorization, Cookie, *']);
+});
+
+test('headers are also seen where the context has them', async (t) => {
+  const options = { ...PRIVATE, context: ({ req }) => ({ headers: req.headers }) };
+  const { answers } = await oneField(
+    t,
+    (_root, _args, { headers }) => headers.org,
+    { session: () => 'ann' },
+    options,
+  );
+  assert.deepEqual(await answers({ org: 'a' }, { org: 'b' }, { org: 'a' }), [['a', 'b', 'a'], 2]);
+});
+
+test("an answer that changes Express's session is not stored", async (t) => {
+  const before = [(req, _res, next) => next(void (req.session = { cookie: { expires: Math.random() } }))];
+  const writing = await oneField(
+    t,
+    (_root, _args, { req }) => (req.session.cart = req.headers.who),
+    {},
+    { before },
+  );
+  const reading = await oneField(t, () => 'a', {}, { before });
+  assert.deepEqual(
+    [await writing.answers(ANN, BOB), await reading.answers(ANN, BOB)],
+    [
+      [['ann', 'bob'], 2],
+      [['a', 'a'], 1],
+    ],
+  );
+});
+
+test('a schema that names its root types is cached', async (t) => {
+  const { answers } = await oneField(t, () => 'a', {}, { hint: `${HINT} } schema { query: Query` });
+  assert.deepEqual(await answers(ANN, BOB), [['a', 'a'], 1]);
 });
 
 test('a cookie that is set as the headers are written makes the answer private', async (t) => {
@@ -344,7 +388,7 @@ function companyWith(plugins, transform) {
       }),
       ...plugins,
     ],
-    transform,
+    transform: notAGuard(transform),
   };
   return { options, seen };
 }
