@@ -1,5 +1,11 @@
-import type { JsonWebKey, KeyObject, webcrypto } from 'node:crypto';
+import type { KeyObject, webcrypto } from 'node:crypto';
 import { shapes, type MaybePromise } from '../../plugin.js';
+
+/** Not `node:crypto`'s own type, which newer versions of @types/node lack. */
+interface JsonWebKey {
+  kty?: string;
+  [member: string]: unknown;
+}
 
 export type KeyInput = string | Uint8Array | JsonWebKey | KeyObject | webcrypto.CryptoKey;
 
