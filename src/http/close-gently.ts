@@ -47,3 +47,7 @@ export function endKeepAlive(server: Server): void {
     server.off('request', markLast);
   });
 }
+
+export function closesGently(server: Server | undefined): boolean {
+  return server !== undefined && Object.hasOwn(server, 'closeIdleConnections');
+}

@@ -2,7 +2,8 @@ import { OutgoingMessage, type ServerResponse } from 'node:http';
 import { Socket } from 'node:net';
 import type { EncodedJson } from '../errors/response.js';
 import { SMALL_BYTES } from '../limits/load/memory.js';
-import { isQueued } from './pipeline.js';
+import { closesGently } from './close-gently.js';
+import { isQueued, serverOf } from './pipeline.js';
 
 type Body = string | Uint8Array | EncodedJson;
 
@@ -15,11 +16,11 @@ export function endReply(res: ServerResponse, body: Body, length: number, spares
   const parts = isLarge && sparesHeap ? [toBuffer(body)] : isWhole ? [body] : body.slices;
   const encoding = isWhole ? 'utf8' : 'latin1';
   for (let index = 0; index < parts.length - 1; index++) res.write(parts[index], encoding);
-  if (isLarge) res.write(parts.at(-1), encoding, ender(res));
+  if (isLarge && !closesGently(serverOf(res.req.socket))) res.write(parts.at(-1), encoding, ender(res));
   else res.end(parts.at(-1), encoding);
 }
 
-/** `server.close()` breaks the connection of a response that has ended, even if most of it is still unsent. */
+/** Node's own `server.close()` breaks the connection of a response that has ended, even if most of it is still unsent. */
 function ender(res: ServerResponse): () => void {
   return () => res.end();
 }
