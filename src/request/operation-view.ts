@@ -50,7 +50,8 @@ export class OperationView implements PluginOperation {
   }
 
   #addToInfo(members: object): void {
-    this.#operation.infoMembers = { ...this.#operation.infoMembers, ...members };
+    const { infoMembers } = this.#operation;
+    this.#operation.infoMembers = infoMembers ? { ...infoMembers, ...members } : members;
   }
 
   #setHeader(name: string, value: string | readonly string[]): void {

@@ -14,9 +14,10 @@ export function exactTextOf(value: unknown, depth = 0): string | undefined {
   if (typeof value === 'function' || typeof value === 'symbol' || depth > 64) return undefined;
   if (typeof value !== 'object' || value === null)
     return Object.is(value, -0) ? '-0' : String(value as number);
-  const members = membersOf(value);
+  const prototype = Object.getPrototypeOf(value) as object | null;
+  const members = membersOf(value, prototype);
   if (!members) return undefined;
-  let text = `${(Object.getPrototypeOf(value) as object | null)?.constructor.name ?? 'Object'}(`;
+  let text = `${prototype?.constructor.name ?? 'Object'}(`;
   for (const member of members) {
     const part = exactTextOf(member, depth + 1);
     if (part === undefined) return undefined;
@@ -25,11 +26,14 @@ export function exactTextOf(value: unknown, depth = 0): string | undefined {
   return `${text})`;
 }
 
-function membersOf(value: object): Iterable<unknown> | undefined {
-  switch (Object.getPrototypeOf(value)) {
+function membersOf(value: object, prototype: object | null): Iterable<unknown> | undefined {
+  switch (prototype) {
     case null:
-    case Object.prototype:
-      return Reflect.ownKeys(value).flatMap((key) => [key, Reflect.get(value, key) as unknown]);
+    case Object.prototype: {
+      const members: unknown[] = [];
+      for (const key of Reflect.ownKeys(value)) members.push(key, Reflect.get(value, key));
+      return members;
+    }
     case Array.prototype:
     case Set.prototype:
     case Map.prototype:
