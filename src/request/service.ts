@@ -15,6 +15,7 @@ import { runSteps } from '../values/steps.js';
 import { runOperation } from './run-operation.js';
 import type { Stages } from './stages.js';
 
+const HALF_DONE = 'The mutation took too long, and part of it may have been carried out';
 /** One that runs for longer after its timeout is taken to hang. */
 const LONGEST_STRAGGLER_MS = 60_000;
 
@@ -154,7 +155,10 @@ export class Service {
         if (owner.hasSideEffects && !isSettled) this.#noteStraggler(answer);
         budget.abandon(reason);
       };
-      const expire = (): void => giveUp(overLimit(this.limits, 'timeoutMs', 'The request took too long'));
+      const expire = (): void =>
+        giveUp(
+          overLimit(this.limits, 'timeoutMs', owner.hasSideEffects ? HALF_DONE : 'The request took too long'),
+        );
       const timer =
         deadline === Infinity ? undefined : setTimeout(expire, Math.max(0, deadline - performance.now()));
       // V8 makes a closure that is written straight to a property in the old generation, where it keeps its request alive.
