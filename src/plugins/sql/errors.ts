@@ -8,6 +8,8 @@ const VIOLATIONS: Record<Violation, readonly [code: string, message: string]> = 
   'not null': ['NOT_NULL_VIOLATION', 'A required value is missing.'],
   check: ['CHECK_VIOLATION', 'These values are not allowed.'],
   value: ['BAD_USER_INPUT', 'A value is not of the right form, or is out of range.'],
+  denied: ['FORBIDDEN', 'You are not allowed to do this.'],
+  conflict: ['CONFLICT', 'Another change got in the way, so nothing was written. Try again.'],
 };
 
 export function clientError(code: string, message: string): GraphQLError {
@@ -24,6 +26,25 @@ export function forbidden(): GraphQLError {
 
 export function notFound(typeName: string): GraphQLError {
   return clientError('NOT_FOUND', `There is no such ${typeName}.`);
+}
+
+export function cancelled(): GraphQLError {
+  return clientError(
+    'SERVICE_UNAVAILABLE',
+    'The request has ended, so its work on the database was cancelled.',
+  );
+}
+
+export function noConnection(): GraphQLError {
+  return clientError('SERVICE_UNAVAILABLE', 'The database is busy. Try again shortly.');
+}
+
+export function outcomeUnknown(cause: unknown): GraphQLError {
+  const error = clientError(
+    'OUTCOME_UNKNOWN',
+    'The database was lost as this was being saved. Check whether it was.',
+  );
+  return Object.assign(error, { cause });
 }
 
 /** Any other error of the database is left to be masked. */

@@ -7,7 +7,7 @@ export type Cell = string | number | bigint | boolean;
 export type Cells = Readonly<Record<string, unknown>>;
 export type RunQuery = (text: string, parameters?: readonly unknown[]) => Promise<readonly Cells[]>;
 
-export type Violation = 'unique' | 'foreign key' | 'not null' | 'check' | 'value';
+export type Violation = 'unique' | 'foreign key' | 'not null' | 'check' | 'value' | 'denied' | 'conflict';
 
 /** A list of keys as a table. */
 export interface KeyTable {

@@ -11,6 +11,14 @@ const VIOLATIONS = new Map<unknown, Violation>([
   ['23001', 'foreign key'],
   ['23502', 'not null'],
   ['23514', 'check'],
+  // A missing grant, or a policy.
+  ['42501', 'denied'],
+  // A serialisation failure, a deadlock, and a lock that was not had in time.
+  ['40001', 'conflict'],
+  ['40P01', 'conflict'],
+  ['55P03', 'conflict'],
+  // Too long for its index.
+  ['54000', 'value'],
   // Text that is not of the type, or is out of its range. A view's division by zero is not among them.
   ...[
     '22001',

@@ -19,6 +19,8 @@ const VIOLATIONS: readonly (readonly [RegExp, Violation])[] = [
   [/NOT NULL constraint failed/, 'not null'],
   [/CHECK constraint failed/, 'check'],
   [/datatype mismatch|cannot store \w+ value in/, 'value'],
+  [/database is locked/, 'conflict'],
+  [/attempt to write a readonly database/, 'denied'],
 ];
 
 export const sqlite: Dialect = {
