@@ -38,8 +38,10 @@ export function sql(options: SqlOptions): Plugin {
       build.cacheKeyParts.push(await database.identify());
       stateOf(build).service!.start(database, tables, problems);
     },
-    context: ({ context }) =>
-      'db' in context && context.db !== undefined ? undefined : { db: shared.kysely },
+    context: (request) =>
+      'db' in request.context && request.context.db !== undefined
+        ? undefined
+        : { db: shared.database?.kyselyFor(request) },
     onClose: () => shared.close(),
   };
 }

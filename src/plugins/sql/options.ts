@@ -31,7 +31,7 @@ export interface SqlOptions<Context = unknown> {
   readonly maxStatements?: number;
   /** PostgreSQL by `url`: the size of the pool. Default 10. */
   readonly connections?: number;
-  /** PostgreSQL by `url`: how long a statement may run. Default 30,000, and `false` for no limit. */
+  /** With `url`: how long a statement may run on PostgreSQL, or wait for its turn on SQLite. Default 30,000, and `false` for no limit. */
   readonly timeoutMs?: number | false;
   /** PostgreSQL by `url`: whether statements that repeat stay prepared. Default `true`. */
   readonly prepare?: boolean;

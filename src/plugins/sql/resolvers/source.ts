@@ -1,4 +1,5 @@
 import type { GraphQLResolveInfo } from 'graphql';
+import { currentExecution } from '../../../index.js';
 import { getOrCreate, toJson } from '../../../plugin.js';
 import type { Database, Run } from '../database/database.js';
 import type { Cell, Cells } from '../database/dialect.js';
@@ -27,7 +28,8 @@ export async function read(
   write: Parameters<Run>[0],
 ): Promise<readonly Cells[]> {
   try {
-    return await allowances.of(info).read(database.read, write);
+    const { signal } = currentExecution(info);
+    return await allowances.of(info).read((given) => database.read(given, signal), write);
   } catch (error) {
     throw explained(error, database.dialect);
   }

@@ -1,5 +1,6 @@
 // The resolvers of @insert, @update and @delete. A row must pass its rule before the write and after it.
 import { isNonNullType } from 'graphql';
+import { currentExecution } from '../../../index.js';
 import { toList } from '../../../plugin.js';
 import type { Column } from '../database/catalog.js';
 import type { Run } from '../database/database.js';
@@ -43,9 +44,11 @@ export function writeResolver(field: BoundField, source: Source): Resolver {
     // Before the transaction, since on SQLite a rule's own query would wait for its end.
     await access.settle();
     const work = plan({ field, args, rule, where, columns, dialect });
-    const written = await database.transaction(work).catch((error: unknown) => {
-      throw explained(error, dialect);
-    });
+    const written = await database
+      .transaction(work, currentExecution(info).signal)
+      .catch((error: unknown) => {
+        throw explained(error, dialect);
+      });
     if (shape === 'boolean') return action === 'insert' || written.length > 0;
     const rows = written.map((cells) => new Row(entity, cells, isWhole));
     if (shape === 'list') return rows;

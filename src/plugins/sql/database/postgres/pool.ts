@@ -1,8 +1,9 @@
-import type { PostgresPool, PostgresPoolClient } from 'kysely';
-import type { PoolClient, Query, QueryResult } from 'pg';
+import type { PoolClient } from 'pg';
 import { importPeer } from '../../../../plugin.js';
-import type { Cells } from '../dialect.js';
-import { READ_MARK } from '../statement.js';
+import { noConnection } from '../../errors.js';
+import type { Lender } from '../loan.js';
+import { quote } from '../statement.js';
+import { PostgresConnection } from './connection.js';
 import { LIFETIME_SECONDS, StatementNames } from './prepared.js';
 
 export interface PoolSettings {
@@ -12,11 +13,6 @@ export interface PoolSettings {
   readonly prepare: boolean;
 }
 
-export interface Pool extends PostgresPool {
-  /** One statement on any connection, without Kysely's layers. */
-  readonly read: (text: string, values: unknown[]) => Promise<readonly Cells[]>;
-}
-
 const CONNECT_MS = 10_000;
 /** date, timestamp and timestamptz, which pg would shift or round. */
 const KEPT_AS_TEXT = new Set([1082, 1114, 1184]);
@@ -24,8 +20,24 @@ const KEPT_AS_TEXT = new Set([1082, 1114, 1184]);
 const KEPT_AS_TEXTS = new Set([1182, 1115, 1185, 1231]);
 const TEXT = 25;
 const TEXTS = 1009;
+/** The parameters of a URL that pg obeys, and `schema`, which Prisma's URLs have. */
+const OBEYED =
+  /^(schema|host|port|user|password|options|ssl\w*|uselibpqcompat|(fallback_)?application_name|client_encoding|(statement|lock|query|idle_in_transaction_session)_timeout)$/;
 
-export async function openPool(url: string, settings: PoolSettings): Promise<Pool> {
+/**
+ * Not as start-up parameters, which poolers refuse. A time without a zone is read as UTC, so the server must write
+ * it so too, unless the URL names a zone. A float needs all its digits to be found again by a cursor.
+ */
+const SET_UP = `
+  select set_config(name, wanted, false) from pg_settings
+  join (values ('TimeZone', 'UTC'), ('extra_float_digits', '3'), ('statement_timeout', $1), ('search_path', $2)) as own (name, wanted) using (name)
+  where wanted is not null and case name
+    when 'TimeZone' then source <> 'client'
+    when 'statement_timeout' then setting = '0' or setting::bigint > $1::bigint
+    else true
+  end`;
+
+export async function openPool(url: string, settings: PoolSettings): Promise<Lender> {
   const { Pool, Query, types } = (await importPeer('sql() with PostgreSQL', 'pg', () => import('pg')))
     .default;
   const parserOf = types.getTypeParser as (type: number, format?: string) => unknown;
@@ -47,77 +59,39 @@ export async function openPool(url: string, settings: PoolSettings): Promise<Poo
   pool.on('error', () => {});
 
   const names = settings.prepare ? new StatementNames() : undefined;
-  const connections = new WeakMap<PoolClient, Connection>();
-  const connect = async (): Promise<Connection> => {
-    const client = await pool.connect();
-    let connection = connections.get(client);
-    if (!connection) {
-      connections.set(client, (connection = new Connection(client, names, Query)));
-      await connection.setUp(settings.timeoutMs);
-    }
-    return connection;
-  };
+  const setUpValues = [settings.timeoutMs > 0 ? String(settings.timeoutMs) : null, searchPathIn(url)];
+  const connections = new WeakMap<PoolClient, PostgresConnection>();
+  let ending: Promise<void> | undefined;
   return {
-    connect: connect as () => Promise<unknown> as () => Promise<PostgresPoolClient>,
-    async read(text, values) {
-      const connection = await connect();
+    async lend() {
+      const isQueued = pool.idleCount <= pool.waitingCount && pool.totalCount >= settings.connections;
+      const client = await pool.connect().catch((error: unknown) => {
+        // pg's error for a wait in its queue has no code, while every error of a socket or a server has.
+        throw isQueued && !pool.ending && (error as { code?: unknown }).code === undefined
+          ? noConnection()
+          : error;
+      });
+      let connection = connections.get(client);
+      if (connection) return connection;
+      connections.set(client, (connection = new PostgresConnection(client, names, Query)));
       try {
-        return (await connection.query(text, values)).rows as Cells[];
-      } finally {
-        connection.release();
+        await connection.query(SET_UP, setUpValues);
+      } catch (error) {
+        connection.abandon();
+        throw error;
       }
+      return connection;
     },
-    end: () => pool.end(),
+    close: () => (ending ??= pool.end()),
   };
 }
 
-class Connection {
-  readonly #client: PoolClient;
-  readonly #names: StatementNames | undefined;
-  readonly #Query: typeof Query;
-  #isBroken = false;
-
-  constructor(client: PoolClient, names: StatementNames | undefined, query: typeof Query) {
-    this.#client = client.on('error', () => (this.#isBroken = true));
-    this.#names = names;
-    this.#Query = query;
-  }
-
-  /** Not as a start-up parameter, which poolers refuse. */
-  async setUp(timeoutMs: number): Promise<void> {
-    try {
-      if (timeoutMs > 0) await this.query(`set statement_timeout = ${timeoutMs}`, []);
-    } catch (error) {
-      this.#client.release(true);
-      throw error;
-    }
-  }
-
-  async query(text: string, values: unknown[]): Promise<QueryResult> {
-    // Kysely would send "rollback" down a silent connection, and wait again.
-    if (this.#isBroken) throw new Error('The connection to PostgreSQL was lost.');
-    const name = text.startsWith(READ_MARK) ? this.#names?.nameFor(text) : undefined;
-    try {
-      return await (name === undefined ? this.#client.query(text, values) : this.#named(name, text, values));
-    } catch (error) {
-      if (name !== undefined && this.#names!.isToBlameFor(error)) return this.#client.query(text, values);
-      const { severity, message } = error as { severity?: string; message?: string };
-      if (severity === 'FATAL' || message === 'Query read timeout') this.#isBroken = true;
-      throw error;
-    }
-  }
-
-  release(): void {
-    this.#client.release(this.#isBroken);
-  }
-
-  /** Given an object of settings, pg copies it by its descriptors, which costs more than writing the statement. */
-  #named(name: string, text: string, values: unknown[]): Promise<QueryResult> {
-    return new Promise((resolve, reject) => {
-      const query = new this.#Query(text, values, (error, result) =>
-        error ? reject(error) : resolve(result),
-      );
-      this.#client.query(Object.assign(query, { name }));
-    });
-  }
+/** Null if the URL names no schema. It also warns of each parameter that has no effect. */
+function searchPathIn(url: string): string | null {
+  const parameters = new URLSearchParams(/\?(.*)$/.exec(url)?.[1]);
+  for (const name of parameters.keys())
+    if (!OBEYED.test(name)) console.warn('%s', `graphfold: "${name}" in the database's URL has no effect.`);
+  const schema = parameters.get('schema');
+  // Prisma writes schema=public by default, and the usual path has that already.
+  return schema && schema !== 'public' ? quote(schema) : null;
 }

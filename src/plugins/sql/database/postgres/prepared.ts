@@ -38,7 +38,7 @@ export class StatementNames {
     const code = isRecord(error) ? error.code : undefined;
     // A pooler in transaction mode: the name is unknown here, or is taken.
     if (code === '26000' || code === '42P05') return (this.#isOff = true);
-    // A column's type has changed under the plan.
-    return code === '0A000';
+    // A column's type has changed under the plan, or the type of a parameter has been dropped or made anew.
+    return code === '0A000' || code === 'XX000' || code === '42883' || code === '42704';
   }
 }
