@@ -2,10 +2,11 @@ import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
 import { sql } from 'graphfold/sql';
 import { sql as raw } from 'kysely';
-import { createDatabase, MUSIC, MUSIC_SCHEMA, serveTables } from '../support/database.js';
+import { createDatabase, lockedOut, MUSIC, MUSIC_SCHEMA, serveTables } from '../support/database.js';
 import { startPostgres } from '../support/postgres.js';
 import { refusalOf } from '../support/project.js';
 import { until } from '../support/server.js';
+import { getText, rawClient } from '../support/wire.js';
 
 const server = await startPostgres();
 after(server.remove);
@@ -115,4 +116,90 @@ test('tables in other schemas, partitions, domains and odd types are found and r
       await refusal(query),
       'BAD_USER_INPUT: A value is not of the right form, or is out of range.',
     );
+});
+
+const nameOf = ({ url }) => new URL(url).pathname.slice(1);
+const shown = async ({ data }, setting) =>
+  (await data(RUN, { text: `select current_setting('${setting}') as value` })).run[0].value;
+
+test('a connection has UTC and exact floats, and no looser timeout than the database or the URL sets', async (t) => {
+  const database = await createDatabase(`${MUSIC}; create schema app`);
+  for (const setting of ["timezone = 'Asia/Tokyo'", 'extra_float_digits = 0', "statement_timeout = '9s'"])
+    await database.run(`alter database ${nameOf(database)} set ${setting}`);
+  const start = (query, settings) =>
+    serveTables(t, { ...database, url: database.url + query }, 'type Query { run(text: String!): JSON }', {
+      resolvers,
+      sql: settings,
+    });
+  const settingsOf = (api) =>
+    Promise.all(['timezone', 'extra_float_digits', 'statement_timeout'].map((name) => shown(api, name)));
+  assert.deepEqual(await settingsOf(await start('')), ['UTC', '3', '9s']);
+  assert.deepEqual(
+    await settingsOf(await start('?statement_timeout=4000&options=-c%20timezone%3DAsia/Dubai')),
+    ['Asia/Dubai', '3', '4s'],
+  );
+  assert.equal(await shown(await start('', { timeoutMs: 5000 }), 'statement_timeout'), '5s');
+  assert.equal(await shown(await start('?schema=app'), 'search_path'), '"app"');
+});
+
+test('reads whose clients have gone are cancelled, and free the pool', async (t) => {
+  const { url, data, database } = await serveTables(t, MUSIC, SCHEMA, { resolvers, sql: { connections: 2 } });
+  const unlock = await lockedOut(database, 'track');
+  const waiting = async () => (await database.run('select 1 from pg_locks where not granted')).length;
+  const clients = [1, 2, 3].map(() => rawClient(t, url, getText(FIND)));
+  await until(async () => (await waiting()) === 2);
+  for (const { socket } of clients) socket.destroy();
+  await until(async () => (await waiting()) === 0);
+  await data('mutation { add(name: "x") { name } }');
+  await unlock();
+});
+
+test('a read-only connection is discarded, as after a failover', async (t) => {
+  const database = await createDatabase(MUSIC);
+  await database.run(`alter database ${nameOf(database)} set default_transaction_read_only = on`);
+  const { data, refusal, logged } = await serveTables(t, database, SCHEMA, {
+    resolvers,
+    sql: { connections: 1 },
+  });
+  await database.run(`begin read write; alter database ${nameOf(database)} reset all; commit`);
+  assert.equal(await refusal('mutation { add(name: "x") { name } }'), MASKED);
+  logged.length = 0;
+  await data('mutation { add(name: "x") { name } }');
+});
+
+test('a prepared read survives its enum being made anew', async (t) => {
+  const make = "create type state as enum ('open')";
+  const typeDefs =
+    'enum State { OPEN } type Task @table { id: ID! state: State @filter } type Query { tasks(where: TaskFilter): [Task!] @list }';
+  const { data, database } = await serveTables(
+    t,
+    `${make}; create table task (id int primary key, state state)`,
+    typeDefs,
+    { sql: { connections: 1 } },
+  );
+  for (let round = 0; round < 6; round++) {
+    if (round === 3)
+      await database.run(
+        `alter type state rename to old; ${make}; alter table task alter state type state using state::text::state; drop type old`,
+      );
+    assert.deepEqual(await data('{ tasks(where: { state: { eq: OPEN } }) { id } }'), { tasks: [] });
+  }
+});
+
+test("a policy's refusal is coded, and a commit that gets no answer says so", async (t) => {
+  const definition = `
+    create table note (id int primary key); alter table note enable row level security; create policy low on note using (id < 5);
+    create function die() returns trigger language plpgsql security definer as $$ begin perform pg_terminate_backend(pg_backend_pid()); return null; end $$;
+    create constraint trigger at_commit after insert on note deferrable initially deferred for each row execute function die();
+    create role web; grant all on note to web`;
+  const database = await createDatabase(definition);
+  const typeDefs =
+    'type Note @table { id: ID! } type Query { notes: [Note!] @list } type Mutation { add(id: ID!): Note @insert }';
+  const { refusal } = await serveTables(
+    t,
+    { ...database, url: `${database.url}?options=-c%20role%3Dweb` },
+    typeDefs,
+  );
+  assert.match(await refusal('mutation { add(id: 9) { id } }'), /^FORBIDDEN/);
+  assert.match(await refusal('mutation { add(id: 1) { id } }'), /^OUTCOME_UNKNOWN/);
 });

@@ -39,6 +39,19 @@ export async function createDatabase(definition) {
   return { url: `file:${path}`, dialect, run: async (text) => file.prepare(text).all() };
 }
 
+/** Keeps everyone else from writing, as a migration does. Gives the function that lets go. */
+export async function lockedOut({ url }, table) {
+  if (!isPostgres()) {
+    const other = new Libsql(url.slice('file:'.length));
+    other.exec('pragma busy_timeout = 1000; begin immediate');
+    return async () => void other.exec('commit');
+  }
+  const other = new pg.Client(url);
+  await other.connect();
+  await other.query(`begin; lock table ${table}`);
+  return () => other.query('commit').then(() => other.end());
+}
+
 /** With `counts`, it runs on a Kysely of the test's own, whose statements gather in `statements`. */
 export async function serveTables(t, definition, typeDefs, given = {}) {
   const { sql: settings, plugins = [], counts, kysely, ...options } = given;
