@@ -29,12 +29,10 @@ export class PostgresConnection implements Connection {
   }
 
   async query(text: string, parameters: readonly unknown[]): Promise<Result<unknown>> {
-    // Several statements in one text give a list of results, which has none of these.
-    const {
-      command = '',
-      rowCount,
-      rows = [],
-    }: Partial<QueryResult> = await this.#send(text, parameters as unknown[]);
+    const result = await this.#send(text, parameters as unknown[]);
+    // Several statements in one text give a list of results.
+    if (Array.isArray(result)) return { rows: [] };
+    const { command, rowCount, rows } = result;
     const isWrite = ['INSERT', 'UPDATE', 'DELETE', 'MERGE'].includes(command);
     return isWrite ? { rows, numAffectedRows: BigInt(rowCount!) } : { rows };
   }
