@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { FieldResolver } from '../graphql/types.js';
 import { getOrCreate } from '../values/collections.js';
-import { isObject, isRecord, isThenable } from '../values/guards.js';
+import { isObject, isPlainObject, isThenable } from '../values/guards.js';
 import { userOf } from './demands.js';
 import type { Guard } from './guard.js';
 
@@ -85,8 +85,7 @@ function snapshotOf(args: unknown): unknown {
   let left = MOST_COMPARED;
   const copy = (value: unknown): unknown => {
     if (Array.isArray(value)) return (left -= value.length) < 0 ? Symbol() : value.map(copy);
-    if (!isRecord(value) || ![null, Object.prototype].includes(Object.getPrototypeOf(value) as object))
-      return value;
+    if (!isPlainObject(value)) return value;
     const members = Object.entries(value);
     return (left -= members.length) < 0
       ? Symbol()
