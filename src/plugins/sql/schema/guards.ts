@@ -1,6 +1,7 @@
 // Guards wrap resolvers, but a filter, an order or a count reads a column without calling one.
 import { isObjectType, Kind, type GraphQLArgument, type GraphQLObjectType } from 'graphql';
 import type { Problems } from '../../../index.js';
+import { getOrCreate } from '../../../plugin.js';
 import { looseName } from '../database/catalog.js';
 import { actionsOf, textOf, useOf } from './directives.js';
 import type { Outline } from './outline.js';
@@ -66,7 +67,7 @@ export function checkGuards(outline: Outline, problems: Problems): void {
     const name = `${table.name}.${field.name}`;
     refuse(field, name);
     for (const label of guards.undeclaredOn(field))
-      skipped.set(label, (skipped.get(label) ?? new Map<string, Field>()).set(name, field));
+      getOrCreate(skipped, label, () => new Map<string, Field>()).set(name, field);
   }
   for (const [label, fields] of skipped) {
     problems.warn(
