@@ -43,9 +43,9 @@ export function declareDirective(tree: SyntaxTree): SyntaxTree {
   return tree.find('@rateLimit') ? tree : tree.append(DIRECTIVE);
 }
 
-function usesOn({ astNode, extensionASTNodes = [] }: Marked, directive: string): ConstDirectiveNode[] {
+function usesOn({ astNode, extensionASTNodes = [] }: Marked): ConstDirectiveNode[] {
   return [astNode, ...extensionASTNodes].flatMap(
-    (node) => node?.directives?.filter(({ name }) => name.value === directive) ?? [],
+    (node) => node?.directives?.filter(({ name }) => name.value === 'rateLimit') ?? [],
   );
 }
 
@@ -63,7 +63,7 @@ export function readLimits(
   for (const owner of types.filter((type) => isObjectType(type) || isInterfaceType(type))) {
     const isIdle = isInterfaceType(owner) && schema.getPossibleTypes(owner).length === 0;
     for (const field of Object.values(owner.getFields())) {
-      for (const use of [owner, field].flatMap((part) => usesOn(part, 'rateLimit'))) {
+      for (const use of [owner, field].flatMap(usesOn)) {
         placed.add(use);
         if (!directive || refused.has(use) || isRead(use)) continue;
         const limit: Limit | Fault = isIdle
